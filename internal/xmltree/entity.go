@@ -1,0 +1,152 @@
+package xmltree
+
+import (
+	"errors"
+	"fmt"
+	"html"
+	"io/fs"
+	"net/url"
+	"path"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+)
+
+var predefined = map[string]string{"lt": "<", "gt": ">", "amp": "&", "quot": `"`, "apos": "'"}
+
+// reference reads from just after an &. Characters go to out; a declared entity's text goes to read.
+func (p *parser) reference(s *scanner, out *strings.Builder, allowExternal bool, read func(*scanner) error) error {
+	if s.take("#") {
+		return characterReference(s, out)
+	}
+	name := s.name()
+	if name == "" || !s.take(";") {
+		return s.errorf("a bare & must be written &amp;")
+	}
+	if text, ok := predefined[name]; ok {
+		out.WriteString(text)
+		return nil
+	}
+	entity := p.general[name]
+	if entity == nil {
+		return p.namedCharacter(s, name, out)
+	}
+	if entity.External() && !allowExternal {
+		return s.errorf("an attribute may not refer to the external entity &%s;", name)
+	}
+	return p.expand(s, entity, read)
+}
+
+func characterReference(s *scanner, out *strings.Builder) error {
+	base := 10
+	if s.take("x") {
+		base = 16
+	}
+	digits, _, closed := strings.Cut(s.rest()[:min(len(s.rest()), 32)], ";")
+	code, err := strconv.ParseUint(digits, base, 31)
+	if !closed || err != nil || !isChar(rune(code)) {
+		return s.expected("the number of a character that XML allows, then ;")
+	}
+	s.pos += len(digits) + 1
+	out.WriteRune(rune(code))
+	return nil
+}
+
+// namedCharacter resolves the names that HTML and MathML share, without their DTDs.
+func (p *parser) namedCharacter(s *scanner, name string, out *strings.Builder) error {
+	text := html.UnescapeString("&" + name + ";")
+	// A longer result is the name unchanged, or HTML's reading of a prefix such as "&not".
+	if utf8.RuneCountInString(text) > 2 {
+		if slices.ContainsFunc(p.doc.Faults, func(f Fault) bool { return f.Kind == MissingEntity }) {
+			return s.errorf("the entity &%s; is not declared; it may be in a file that the DOCTYPE names and that is missing", name)
+		}
+		return s.errorf("the entity &%s; is not declared; declare it in the DOCTYPE or write the character itself", name)
+	}
+	if !p.doc.Doctype.IncludesMathML() {
+		p.fault(UndeclaredEntity, s.currentLine(), fmt.Sprintf("the entity &%s; is not declared, and was read as HTML's %+q", name, text))
+	}
+	out.WriteString(text)
+	return nil
+}
+
+// expand hands an entity's replacement text to read, within the limits.
+func (p *parser) expand(s *scanner, entity *Declaration, read func(*scanner) error) error {
+	key := entity.reference()
+	if slices.Contains(p.expanding, key) {
+		return s.refusef("the entity %s refers to itself", key)
+	}
+	if len(p.expanding) >= maxEntityDepth {
+		return s.refusef("entities nest deeper than the limit of %d", maxEntityDepth)
+	}
+	text := entity.Body
+	if entity.External() {
+		var err error
+		if text, err = p.load(s, entity); err != nil {
+			return err
+		}
+	}
+	// Empty entities cost time too.
+	if p.growth += len(text) + len(key); p.growth > MaxEntityGrowth {
+		return s.refusef("entities expand beyond the limit of %d MiB", MaxEntityGrowth>>20)
+	}
+	p.expanding = append(p.expanding, key)
+	defer func() { p.expanding = p.expanding[:len(p.expanding)-1] }()
+	return read(s.within(text))
+}
+
+// load reads an external entity from the document's folder. One that is absent or on the web is empty.
+func (p *parser) load(s *scanner, entity *Declaration) (string, error) {
+	missing := func(why string) (string, error) {
+		p.fault(MissingEntity, s.currentLine(), fmt.Sprintf("the entity %s was left out: %s %s", entity.reference(), entity.SystemID, why))
+		return "", nil
+	}
+	location, err := url.Parse(strings.ReplaceAll(entity.SystemID, `\`, "/"))
+	if err != nil {
+		return missing("is not a valid address")
+	}
+	if location.Scheme == "http" || location.Scheme == "https" {
+		return missing("is on the web, and nothing is fetched")
+	}
+	name := path.Join(entity.folder, location.Path)
+	if location.Scheme != "" || path.IsAbs(location.Path) || !fs.ValidPath(name) {
+		return "", s.refusef("the entity %s leads outside the document's folder, to %s", entity.reference(), entity.SystemID)
+	}
+	if p.folder == nil {
+		return missing("cannot be read from here")
+	}
+	info, err := fs.Stat(p.folder, name)
+	if errors.Is(err, fs.ErrNotExist) || err == nil && !info.Mode().IsRegular() {
+		return missing("is missing")
+	}
+	file, err := p.folder.Open(name)
+	if err != nil {
+		return "", s.refusef("the entity %s cannot be read: %v", entity.reference(), err)
+	}
+	defer file.Close()
+	text, err := readText(file, name)
+	entity.loadedFrom = path.Dir(name)
+	return strings.TrimPrefix(text.Content, xmlDeclaration.FindString(text.Content)), err
+}
+
+// attributeValue normalises an attribute's text into out (XML 1.0, section 3.3.3).
+func (p *parser) attributeValue(s *scanner, out *strings.Builder) error {
+	for !s.done() {
+		c := s.src[s.pos]
+		s.pos++
+		switch {
+		case c == '<':
+			return s.errorf("an attribute's value may not contain <; write &lt;, or close its quotes")
+		case c == '&':
+			err := p.reference(s, out, false, func(inner *scanner) error { return p.attributeValue(inner, out) })
+			if err != nil {
+				return err
+			}
+		case IsSpace(rune(c)):
+			out.WriteByte(' ')
+		default:
+			out.WriteByte(c)
+		}
+	}
+	return nil
+}
