@@ -1,0 +1,166 @@
+package dtbook
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+	"unicode"
+
+	"dtbkit/internal/xmltree"
+)
+
+// Granularity is how finely text is synchronised.
+type Granularity string
+
+// The granularities. The zero value means Sentence.
+const (
+	Paragraph Granularity = "paragraph"
+	Sentence  Granularity = "sentence"
+	Word      Granularity = "word"
+)
+
+// Validate returns an error unless g is one of the granularities.
+func (g Granularity) Validate() error {
+	if !slices.Contains([]Granularity{"", Paragraph, Sentence, Word}, g) {
+		return fmt.Errorf("sync is %q, expected paragraph, sentence or word", string(g))
+	}
+	return nil
+}
+
+// Unit is an element that gets a clip of its own: a sentence, a heading, a line, a cell,
+// a page number, an image, or the part of a sentence on one side of a note reference.
+type Unit struct {
+	Element *Node
+	ID      string
+	Text    string
+	// Words are the w elements of the unit, at Word granularity.
+	Words []Unit
+	// Offset is where a word starts in the Text of its unit, in bytes.
+	Offset int
+}
+
+// Split wraps the text in sent, span and w elements as needed, and returns its units in
+// document order, each with an id. Splitting a document that was split before adds nothing.
+func (d *Document) Split(granularity Granularity) []Unit {
+	s := splitter{doc: d, granularity: cmp.Or(granularity, Sentence), language: d.Meta("dc:Language")}
+	s.block(d.Book())
+	return s.units
+}
+
+type splitter struct {
+	doc         *Document
+	granularity Granularity
+	language    string
+	units       []Unit
+}
+
+func isBlank(n *Node) bool {
+	return n.Kind != xmltree.Element && (n.Kind != xmltree.Text || strings.TrimSpace(n.Data) == "")
+}
+
+func isWordRune(r rune) bool { return unicode.IsLetter(r) || unicode.IsNumber(r) }
+
+// isSpoken reports whether a narrator would find anything to say in nodes.
+func isSpoken(nodes []*Node) bool {
+	return slices.ContainsFunc(nodes, func(n *Node) bool {
+		if n.Kind == xmltree.Text {
+			return strings.ContainsFunc(n.Data, func(r rune) bool { return isWordRune(r) || unicode.IsSymbol(r) })
+		}
+		return !atoms.has(n) && isSpoken(n.Children)
+	})
+}
+
+func hasOwnText(e *Node) bool {
+	return slices.ContainsFunc(e.Children, func(n *Node) bool { return n.Kind == xmltree.Text && !isBlank(n) })
+}
+
+// block finds the units of an element that is no part of a sentence.
+func (s *splitter) block(e *Node) {
+	switch {
+	case atoms.has(e):
+		s.add(e, Label(e))
+	case textless.has(e) || isForeign(e) && !hasOwnText(e):
+		for child := range e.Elements() {
+			s.block(child)
+		}
+	default:
+		if s.granularity != Paragraph {
+			s.wrap(e, s.sentences(e))
+		}
+		s.inline(e)
+	}
+}
+
+// interrupts reports whether e needs a unit of its own, apart from the text around it.
+func (s *splitter) interrupts(e *Node) bool {
+	return atoms.has(e) || isBlock(e) || Name(e) == "sent" && s.granularity != Paragraph
+}
+
+// inline makes e one unit or, if something interrupts its text, a unit of each stretch.
+func (s *splitter) inline(e *Node) {
+	interrupted := func(n *Node) bool { return holds(n, s.interrupts) }
+	if !slices.ContainsFunc(e.Children, interrupted) {
+		if text := Label(e); strings.TrimSpace(text) != "" {
+			s.add(e, text)
+		}
+		return
+	}
+	if s.doc.admits(e, "span") {
+		var children []*Node
+		for run, interruption := range runs(e.Children, interrupted) {
+			children = append(append(children, wrapStretch(run)...), interruption...)
+		}
+		e.SetChildren(children)
+	} else if hasOwnText(e) {
+		s.add(e, Label(&Node{Children: slices.DeleteFunc(slices.Clone(e.Children), interrupted)}))
+		for child := range e.Elements() {
+			if interrupted(child) {
+				s.block(child)
+			}
+		}
+		return
+	}
+	for child := range e.Elements() {
+		if atoms.has(child) || isBlock(child) || isForeign(child) {
+			s.block(child)
+		} else if interrupted(child) || isSpoken(child.Children) {
+			s.inline(child)
+		}
+	}
+}
+
+// wrapStretch gives the text between two interruptions an element, unless it is one already.
+func wrapStretch(run []*Node) []*Node {
+	before, core, after := trim(run, unicode.IsSpace)
+	if !isSpoken(core) || len(core) == 1 && core[0].Kind == xmltree.Element {
+		return run
+	}
+	return slices.Concat(before, []*Node{wrapped("span", core)}, after)
+}
+
+func (s *splitter) add(e *Node, text string) {
+	unit := Unit{Element: e, ID: s.doc.identify(e, "s"), Text: text}
+	if s.granularity == Word && !atoms.has(e) && !withinWord(e) {
+		s.wrap(e, words)
+		unit.Words = s.wordsOf(unit)
+	}
+	s.units = append(s.units, unit)
+}
+
+func withinWord(e *Node) bool { return e != nil && (Name(e) == "w" || withinWord(e.Parent)) }
+
+func (s *splitter) wordsOf(unit Unit) (found []Unit) {
+	offset := 0
+	for w := range unit.Element.Walk() {
+		if Name(w) != "w" || withinWord(w.Parent) {
+			continue
+		}
+		text := Label(w)
+		if at := strings.Index(unit.Text[offset:], text); at >= 0 && text != "" {
+			found = append(found, Unit{Element: w, ID: s.doc.identify(w, "w"), Text: text, Offset: offset + at})
+			offset += at + len(text)
+		}
+	}
+	return found
+}
