@@ -1,0 +1,150 @@
+package audio
+
+import (
+	"bufio"
+	"bytes"
+	"cmp"
+	"context"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+
+	goaudio "github.com/go-audio/audio"
+	"github.com/go-audio/wav"
+)
+
+func decodeWAV(ctx context.Context, span Span, sink Sink) error {
+	r := span.Recording
+	stride := int64(r.wav.width * r.Channels)
+	in, file, err := r.openAt(r.wav.offset + span.Begin*stride)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	const headerSize = 44
+	block := make([]byte, headerSize+blockSamples*stride)
+	samples, codes := make([]float32, blockSamples*r.Channels), make([]int, blockSamples*r.Channels)
+	for at := span.Begin; at < span.End && ctx.Err() == nil; at += blockSamples {
+		count := int(min(blockSamples, span.End-at)) * r.Channels
+		data := block[headerSize : headerSize+count*r.wav.width]
+		if _, err := io.ReadFull(in, data); err != nil {
+			return r.damaged(r.wav.offset+at*stride, at, "the file changed or cannot be read: %v", err)
+		}
+		if r.wav.encoding == wavPCM {
+			putPCMHeader(block[:0], r.Rate, r.wav.width, len(data))
+			err = decodePCM(block[:headerSize+len(data)], r.wav.width, codes[:count], samples)
+		} else {
+			r.wav.decodeOther(data, samples[:count])
+		}
+		if err == nil {
+			err = sink(0, samples[:count])
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return ctx.Err()
+}
+
+// putPCMHeader writes the plainest header there is, for size bytes of mono, so that go-audio/wav
+// never meets a file's own chunks and sizes.
+func putPCMHeader(out []byte, rate, width, size int) {
+	le := binary.LittleEndian
+	out = le.AppendUint32(append(out, "RIFF"...), uint32(36+size))
+	out = le.AppendUint32(append(out, "WAVEfmt "...), 16)
+	out = le.AppendUint16(le.AppendUint16(out, wavPCM), 1)
+	out = le.AppendUint32(le.AppendUint32(out, uint32(rate)), uint32(rate*width))
+	out = le.AppendUint16(le.AppendUint16(out, uint16(width)), uint16(8*width))
+	le.AppendUint32(append(out, "data"...), uint32(size))
+}
+
+func decodePCM(file []byte, width int, codes []int, samples []float32) error {
+	count, err := wav.NewDecoder(bytes.NewReader(file)).PCMBuffer(&goaudio.IntBuffer{Data: codes})
+	if err != nil || count != len(codes) {
+		return fmt.Errorf("go-audio/wav read %d of %d samples: %w", count, len(codes), cmp.Or(err, io.ErrUnexpectedEOF))
+	}
+	centre, scale := 0, 1/float32(int64(1)<<(8*width-1))
+	if width == 1 {
+		centre = 128 // 8-bit samples are unsigned
+	}
+	for i, code := range codes {
+		samples[i] = float32(code-centre) * scale
+	}
+	return nil
+}
+
+// decodeOther reads the encodings that go-audio/wav returns as raw codes.
+func (l *wavLayout) decodeOther(data []byte, samples []float32) {
+	for i := range samples {
+		var sample float32
+		switch {
+		case l.encoding == wavALaw:
+			sample = aLaw(data[i])
+		case l.encoding == wavMuLaw:
+			sample = muLaw(data[i])
+		case l.width == 4:
+			sample = math.Float32frombits(binary.LittleEndian.Uint32(data[4*i:]))
+		default:
+			sample = float32(math.Float64frombits(binary.LittleEndian.Uint64(data[8*i:])))
+		}
+		if math.IsNaN(float64(sample)) {
+			sample = 0
+		}
+		samples[i] = max(-1, min(1, sample))
+	}
+}
+
+// aLaw and muLaw expand the logarithmic codes of ITU-T G.711.
+func aLaw(code byte) float32 {
+	code ^= 0x55
+	value := int(code&15)<<4 + 8
+	if segment := code >> 4 & 7; segment > 0 {
+		value = (value + 256) << (segment - 1)
+	}
+	return float32(value*(int(code>>7)*2-1)) / (1 << 15)
+}
+
+func muLaw(code byte) float32 {
+	const bias = 132
+	code = ^code
+	value := (int(code&15)<<3+bias)<<(code>>4&7) - bias
+	return float32(value*(1-int(code>>7)*2)) / (1 << 15)
+}
+
+// WritePCM writes r as a conforming WAV file with the same rate and channels: 24-bit if r is finer than 16, else 16-bit.
+func (r *Recording) WritePCM(ctx context.Context, w io.WriteSeeker) error {
+	bits := 16
+	if r.wav != nil && r.wav.width > 2 {
+		bits = 24
+	}
+	if r.Samples*int64(r.Channels*bits/8) > math.MaxUint32-1024 {
+		return fmt.Errorf("%s: too long for a WAV file, which ends at 4 GiB; use --audio-format mp3", r.Name)
+	}
+	out := seekBuffer{bufio.NewWriterSize(w, readBuffer), w}
+	encoder := wav.NewEncoder(out, r.Rate, bits, r.Channels, wavPCM)
+	buffer := &goaudio.IntBuffer{Format: &goaudio.Format{NumChannels: r.Channels, SampleRate: r.Rate}}
+	full := float64(int(1) << (bits - 1))
+	err := DecodeChannels(ctx, Builtin, []Span{r.Whole()}, func(_ int, samples []float32) error {
+		buffer.Data = buffer.Data[:0]
+		for _, sample := range samples {
+			buffer.Data = append(buffer.Data, int(min(full-1, math.Round(float64(sample)*full))))
+		}
+		return encoder.Write(buffer)
+	})
+	return errors.Join(err, encoder.Close(), out.Flush())
+}
+
+// seekBuffer buffers the encoder's many small writes.
+type seekBuffer struct {
+	*bufio.Writer
+	file io.Seeker
+}
+
+func (b seekBuffer) Seek(offset int64, whence int) (int64, error) {
+	if err := b.Flush(); err != nil {
+		return 0, err
+	}
+	return b.file.Seek(offset, whence)
+}
