@@ -1,0 +1,239 @@
+// Package align finds where each piece of a text is spoken in a narration, in any language.
+// Strings and sound go in; times and confidence come out. It knows nothing of DAISY.
+//
+// It starts from a small embedded model of the letters a to z, anchors the narration in the text,
+// lets the book teach the model its narrator and language, and then searches between the anchors,
+// allowing for speech with no text and text that nobody read. docs/alignment.md has the method.
+package align
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+)
+
+// Role says how a unit is usually read.
+type Role uint8
+
+// The roles of a unit.
+const (
+	// Sentence is text that starts after a pause: a sentence, a heading, a line.
+	Sentence Role = iota
+	// Continuation goes on from the unit before it, often without a pause.
+	Continuation
+	// Marker is a page number or a note reference: often not read, or read with a word such as "page".
+	Marker
+	// Description is text that is often not read, such as an image's.
+	Description
+)
+
+func (r Role) isOptional() bool { return r == Marker || r == Description }
+
+// Unit is a piece of text to place.
+type Unit struct {
+	Text string
+	Role Role
+	// Words holds the byte offsets in Text of the words whose times are wanted, in rising order.
+	Words []int
+	// Unread says that nobody read the unit.
+	Unread bool
+
+	pinned bool
+}
+
+// Aside is a run of units, such as a footnote, that may be read where it stands, after
+// one of the units in After, or not at all. Asides do not overlap.
+type Aside struct {
+	First, End int
+	After      []int
+}
+
+// Clip is a stretch of one of the Sounds, in whole milliseconds.
+type Clip struct {
+	Sound      int
+	Begin, End time.Duration
+}
+
+// Pin says that a unit's clip begins exactly here.
+type Pin struct {
+	Unit  int
+	Sound int
+	Begin time.Duration
+}
+
+// Job is a text and its narration.
+type Job struct {
+	Units  []Unit
+	Asides []Aside
+	Sounds []*Sound
+	Pins   []Pin
+	// Cuts are stretches that no clip may play.
+	Cuts []Clip
+	// KeepOrder forbids moving a recording whose content belongs elsewhere. It is then only reported.
+	KeepOrder bool
+	Progress  Progress
+}
+
+// Placement is where a unit is read.
+type Placement struct {
+	// Clips is empty for a unit that nobody read, and has several when it spans recordings or a cut.
+	Clips []Clip
+	// Words divides the clips among the unit's Words.
+	Words [][]Clip
+	// Confidence, from 0 to 1, estimates how likely it is that the clips hold the text and nothing else.
+	Confidence float64
+}
+
+// Doubtful reports whether somebody should listen to the unit.
+func (p Placement) Doubtful() bool { return len(p.Clips) > 0 && p.Confidence < doubtBelow }
+
+// Extra is speech, or other sound, that matches no text.
+type Extra struct {
+	Clip
+	// After is the unit that is read before it, or -1.
+	After int
+}
+
+// Result is an alignment. Its clips and extras cover all the sound once, apart from
+// cuts and from long silence at the start of a recording.
+type Result struct {
+	Units []Placement
+	Extra []Extra
+	// ReadAfter holds, for each aside, the unit after which it is read, or -1 if it is not read away from its place.
+	ReadAfter []int
+	// Order lists the Sounds in playing order.
+	Order []int
+	// Findings are the recordings that are out of place, doubled, foreign or missing.
+	Findings []Finding
+}
+
+// ErrMismatch means that the recordings are not a reading of the text.
+var ErrMismatch = errors.New("the recordings do not match the text")
+
+// PinError is a pair of pins that cannot both hold.
+type PinError struct{ Earlier, Later Pin }
+
+func (e *PinError) Error() string {
+	return fmt.Sprintf("unit %d is pinned at or after unit %d, which follows it in the text", e.Earlier.Unit, e.Later.Unit)
+}
+
+// Align places the units in the sounds. The result does not depend on the number of cores.
+func Align(ctx context.Context, job Job) (*Result, error) {
+	a, err := newAligner(ctx, job, embeddedStarter())
+	if err != nil {
+		return nil, err
+	}
+	if err := a.adapt(ctx); err != nil {
+		return nil, err
+	}
+	readings, err := a.place(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return a.result(readings), nil
+}
+
+// aligner is the state of one alignment.
+type aligner struct {
+	scorer
+	job      Job
+	starter  *stats
+	tracks   []*track
+	windows  []window
+	anchors  []anchor
+	findings []Finding
+	done     counter
+}
+
+func newAligner(ctx context.Context, job Job, starter *stats) (*aligner, error) {
+	if err := job.validate(); err != nil {
+		return nil, err
+	}
+	job.Units = slices.Clone(job.Units)
+	for _, pin := range job.Pins {
+		job.Units[pin.Unit].pinned = true
+	}
+	a := &aligner{job: job, starter: starter, done: counter{report: job.Progress, total: float64(rounds + 3)}}
+	if a.text = newScript(job.Units, job.Asides); len(a.text.letters) == 0 {
+		return nil, fmt.Errorf("%w: the text has nothing to read", ErrMismatch)
+	}
+	var err error
+	if a.tracks, err = prepareTracks(ctx, job.Sounds); err != nil {
+		return nil, err
+	}
+	order := make([]int, len(job.Sounds))
+	for i := range order {
+		order[i] = i
+	}
+	if a.tape = newTape(a.tracks, order, job.Cuts); len(a.tape.steps) == 1 {
+		return nil, fmt.Errorf("%w: they are silent", ErrMismatch)
+	}
+	a.done.add(1)
+	return a, nil
+}
+
+func (job *Job) validate() error {
+	isUnit := func(i int) bool { return i >= 0 && i < len(job.Units) }
+	isSound := func(i int) bool { return i >= 0 && i < len(job.Sounds) }
+	for _, aside := range job.Asides {
+		if !isUnit(aside.First) || !isUnit(aside.End-1) || slices.ContainsFunc(aside.After, func(i int) bool { return !isUnit(i) }) {
+			return fmt.Errorf("aside %+v names a unit that does not exist", aside)
+		}
+	}
+	for _, pin := range job.Pins {
+		if !isUnit(pin.Unit) || !isSound(pin.Sound) || pin.Begin < 0 || pin.Begin >= job.Sounds[pin.Sound].duration {
+			return fmt.Errorf("pin %+v lies outside the text or the sound", pin)
+		}
+	}
+	for _, cut := range job.Cuts {
+		if !isSound(cut.Sound) || cut.Begin < 0 || cut.Begin >= cut.End {
+			return fmt.Errorf("cut %+v is no stretch of a sound", cut)
+		}
+	}
+	return nil
+}
+
+func (a *aligner) corridor() corridor { return corridor{a.text, a.anchors} }
+
+// adapt teaches the model this book's voice and language.
+func (a *aligner) adapt(ctx context.Context) (err error) {
+	a.typical = starterTypical
+	if err := a.learn(ctx, a.starter, nil); err != nil {
+		return err
+	}
+	for round := range rounds {
+		if round%2 == 0 {
+			if a.windows, a.anchors, err = findAnchors(ctx, a.scorer, false); err != nil {
+				return err
+			}
+		}
+		readings, err := readAll(ctx, a.scorer, lessons(a.tape, a.anchors), a.corridor())
+		if err != nil {
+			return err
+		}
+		if err := a.learn(ctx, a.starter, readings); err != nil {
+			return err
+		}
+		if debug {
+			fmt.Printf("round %d: windows %d anchors %d readings %d typical %.2f\n", round, len(a.windows), len(a.anchors), len(readings), a.typical)
+		}
+		a.done.add(1)
+	}
+	return nil
+}
+
+// place reads the whole book with the adapted model.
+func (a *aligner) place(ctx context.Context) (readings []reading, err error) {
+	if a.windows, a.anchors, err = findAnchors(ctx, a.scorer, false); err != nil {
+		return nil, err
+	}
+	a.done.add(1)
+	segments, err := a.divide(ctx)
+	if err != nil {
+		return nil, err
+	}
+	defer a.done.add(1)
+	return readAll(ctx, a.scorer, segments, a.corridor())
+}

@@ -1,0 +1,89 @@
+package align
+
+import (
+	"context"
+	"sync"
+	"time"
+
+	"dtbkit/audio"
+	"dtbkit/internal/parallel"
+)
+
+// Progress is told how much of a stage is done, from 0 to 1. Calls never overlap.
+type Progress func(done float64)
+
+// counter reports progress from several goroutines.
+type counter struct {
+	sync.Mutex
+	report      Progress
+	done, total float64
+}
+
+func (c *counter) add(work float64) {
+	c.Lock()
+	defer c.Unlock()
+	if c.done += work; c.report != nil {
+		c.report(min(1, c.done/c.total))
+	}
+}
+
+const (
+	// A job is the sound that one core decodes in one go. Shorter jobs spend their time
+	// starting ffmpeg; longer ones leave a core idle at the end.
+	shortestJob, longestJob = 30 * time.Second, 10 * time.Minute
+	wantedJobs              = 8
+)
+
+// Listen decodes the recordings on all cores, and returns the Sound of each. progress may be nil.
+func Listen(ctx context.Context, recordings []*audio.Recording, decoder audio.Decoder, progress Progress) ([]*Sound, error) {
+	decoder, err := decoder.Resolve(recordings)
+	if err != nil {
+		return nil, err
+	}
+	sounds, total := make([]*Sound, len(recordings)), 0
+	for i, r := range recordings {
+		sounds[i] = newSound(r)
+		total += len(sounds[i].frames)
+	}
+	jobs := planJobs(recordings, sounds, max(int(shortestJob/frameTime), min(int(longestJob/frameTime), total/wantedJobs+1)))
+	done := counter{report: progress, total: float64(total)}
+	return sounds, parallel.Each(ctx, len(jobs), func(j int) error {
+		spans, frames := make([]audio.Span, len(jobs[j])), 0
+		for i, p := range jobs[j] {
+			spans[i], frames = p.span(), frames+p.end-p.first
+		}
+		var a analyser
+		current := 0
+		a.start(jobs[j][0])
+		err := audio.Decode(ctx, decoder, spans, func(span int, samples []float32) error {
+			if span != current {
+				a.finish()
+				a.start(jobs[j][span])
+				current = span
+			}
+			a.write(samples)
+			return nil
+		})
+		if err == nil {
+			a.finish()
+			done.add(float64(frames))
+		}
+		return err
+	})
+}
+
+// planJobs deals the frames out in jobs of equal size, joining short recordings and dividing long ones.
+func planJobs(recordings []*audio.Recording, sounds []*Sound, size int) (jobs [][]piece) {
+	room := 0
+	for i, sound := range sounds {
+		for first := 0; first < len(sound.frames); {
+			if room == 0 {
+				jobs, room = append(jobs, nil), size
+			}
+			count := min(room, len(sound.frames)-first)
+			jobs[len(jobs)-1] = append(jobs[len(jobs)-1], piece{recordings[i], sound, first, first + count})
+			first, room = first+count, room-count
+		}
+	}
+	return jobs
+}

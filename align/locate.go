@@ -1,0 +1,178 @@
+package align
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"dtbkit/internal/kernel"
+)
+
+const (
+	// windowSteps is the sound in a window: about a hundred letters. Shorter windows match
+	// by chance; longer ones more often straddle a departure from the text.
+	windowSteps = 320
+	// shortestWindow is the least sound in a recording that is worth locating.
+	shortestWindow = 100
+	// costUnits is the number of integer steps in a nat; a window's cost must fit 16 bits.
+	costUnits = 8
+	// decoyLetters is the length of the wrong text that shows what chance can do.
+	decoyLetters = 1500
+	// maxMatches is how many places are kept for a window, for refrains and repeated passages.
+	maxMatches = 16
+	// matchSpacing is the distance in letters within which two matches are the same one.
+	matchSpacing = 60
+)
+
+var (
+	windowLimit  = tune("wcap", 7)
+	advanceBonus = tune("wbonus", 1.0)
+	chanceZ      = tune("z0", 3.2)
+)
+
+// window is some seconds of one recording's sound, which is looked for in the text.
+type window struct {
+	begin, end int // steps
+	place      int // of its recording on the tape
+	searched   bool
+	matches    []match
+}
+
+// match is a place in the text at which a window may end.
+type match struct {
+	letter int
+	// clarity is by how many standard deviations it beats the best that chance would give.
+	clarity float32
+}
+
+func (t *tape) windows() (windows []window) {
+	for place := range t.tracks {
+		var sound []int
+		for step, end := t.stepAt(t.starts[place]), t.stepAt(t.starts[place+1]); step < end; step++ {
+			if t.steps[step].pause == 0 {
+				sound = append(sound, step)
+			}
+		}
+		if len(sound) < shortestWindow {
+			continue
+		}
+		count := (len(sound) + windowSteps*2/3) / windowSteps
+		for i := range max(1, count) {
+			end := (i + 1) * len(sound) / max(1, count)
+			windows = append(windows, window{begin: sound[max(0, end-windowSteps)], end: sound[end-1] + 1, place: place})
+		}
+	}
+	return windows
+}
+
+// locator compares up to kernel.Lanes windows with a text at once, by letters without context.
+type locator struct {
+	costs [bases][windowSteps][kernel.Lanes]int8
+}
+
+func (l *locator) load(s scorer, windows []*window) {
+	s.distances = nil
+	ids := make([]int32, bases)
+	for i := range ids {
+		ids[i] = int32(i)
+	}
+	for lane, w := range windows {
+		row := windowSteps - s.tape.soundIn(w.begin, w.end) // a short window starts with frames that cost nothing
+		for step := w.begin; step < w.end; step++ {
+			if s.load(step); s.isPause {
+				continue
+			}
+			for base, distance := range s.measure(s.model.classes[:], ids) {
+				limit := windowLimit
+				if base > 2*int(hiddenVowel) {
+					limit = s.limits[elastic] + 1
+				}
+				// A breath costs no letter more than a little.
+				l.costs[base][row][lane] = int8(costUnits * max(0, min(limit, s.pause+2, distance-s.best)))
+			}
+			row++
+		}
+	}
+}
+
+// scan calls visit with the cost, for each window, of ending at each letter.
+func (l *locator) scan(letters []symbol, visit func(i int, costs *[kernel.Lanes]int16)) {
+	var column [windowSteps + 1][kernel.Lanes]int16
+	for t := 1; t < len(column); t++ {
+		for lane := range column[t] {
+			column[t][lane] = math.MaxInt16
+		}
+	}
+	for i, sym := range letters {
+		kernel.Advance(column[:], l.costs[2*sym][:], l.costs[2*sym+1][:], int16(advanceBonus*costUnits))
+		visit(i, &column[windowSteps])
+	}
+}
+
+// decoy returns text with the book's letters and none of its words: samples of it, backwards.
+func (s *script) decoy() []symbol {
+	const run = 30
+	letters := make([]symbol, decoyLetters+windowSteps/2)
+	for i := range letters {
+		start := i / run * max(len(s.letters)/(len(letters)/run), 7*run+1)
+		letters[i] = s.letters[(start+run-i%run)%len(s.letters)]
+	}
+	return letters
+}
+
+// locate sets the windows' matches among the letters from first to end.
+func locate(s scorer, windows []*window, first, end int) {
+	l := &locator{}
+	l.load(s, windows)
+	var mean, deviation [kernel.Lanes]float64
+	l.scan(s.text.decoy(), func(i int, costs *[kernel.Lanes]int16) {
+		for lane, cost := range costs {
+			if i >= windowSteps/2 { // earlier, too little text has gone by to fill a window
+				mean[lane] += float64(cost) / decoyLetters
+				deviation[lane] += float64(cost) * float64(cost) / decoyLetters
+			}
+		}
+	})
+	// The more text there is, the better its best chance match.
+	chance := float64(chanceZ) + 0.3*math.Log(max(1, float64(end-first)/decoyLetters))
+	var bar [kernel.Lanes]int16
+	for lane := range bar {
+		if bar[lane] = math.MinInt16; lane < len(windows) {
+			deviation[lane] = math.Sqrt(max(costUnits*costUnits, deviation[lane]-mean[lane]*mean[lane]))
+			bar[lane] = int16(max(math.MinInt16, mean[lane]-chance*deviation[lane]))
+			windows[lane].searched, windows[lane].matches = true, nil
+		}
+	}
+	l.scan(s.text.letters[first:end], func(i int, costs *[kernel.Lanes]int16) {
+		for lane, cost := range costs {
+			if cost < bar[lane] {
+				windows[lane].note(match{first + i, float32(float64(int(bar[lane])-int(cost)) / deviation[lane])})
+			}
+		}
+	})
+	for _, w := range windows {
+		w.keepBest()
+	}
+}
+
+func (w *window) note(m match) {
+	last := len(w.matches) - 1
+	switch {
+	case last < 0 || m.letter-w.matches[last].letter > matchSpacing:
+		w.matches = append(w.matches, m)
+	case m.clarity > w.matches[last].clarity:
+		w.matches[last] = m
+	}
+}
+
+// keepBest orders the matches, clearest first, and drops those far behind it.
+func (w *window) keepBest() {
+	const farBehind = 2.5
+	slices.SortStableFunc(w.matches, func(a, b match) int { return cmp.Compare(b.clarity, a.clarity) })
+	for i, m := range w.matches {
+		if i == maxMatches || m.clarity < w.matches[0].clarity-farBehind {
+			w.matches = slices.Clone(w.matches[:i])
+			return
+		}
+	}
+}

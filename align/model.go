@@ -1,0 +1,203 @@
+package align
+
+import (
+	"errors"
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"dtbkit/internal/kernel"
+)
+
+// Priors, in frames: how much evidence it takes to move a mean halfway from what it starts as.
+var (
+	// starterWeight draws a letter to the starter model. Lower, and a short book learns its own mistakes.
+	starterWeight = float64(tune("wstart", 20))
+	// contextWeight draws a letter in a context to the letter in general.
+	contextWeight = tune("wctx", 12)
+	triWeight     = tune("wtri", 12)
+	// leastFrames is what a symbol outside the starter must have been heard for, to count as known.
+	leastFrames = 30.0
+	dims        = int(tune("dims", 32))
+)
+
+// model scores frames against states. Every state is a Gaussian with the same covariance, so in
+// the projected space, where that covariance is the identity, a cost is a squared distance.
+type model struct {
+	projection [inputSize]kernel.Vector
+	classes    [classes]kernel.Vector
+	known      [classes]bool
+	// rivals are the known classes of speech, against the best of which a state is judged; noises are the rest.
+	rivals, noises []int32
+	// rows has the mean for each of a script's rows.
+	rows []kernel.Vector
+}
+
+// newModel makes a model from a book's own stats, drawn toward the starter's.
+func newModel(starter, own *stats) (*model, error) {
+	pooled := &stats{}
+	pooled.add(own, 1)
+	// The starter is stored with one frame to an average letter state.
+	pooled.add(starter, starterWeight)
+	m := &model{}
+	if err := m.findProjection(pooled); err != nil {
+		return nil, err
+	}
+	for c := range m.classes {
+		blend := own.classes[c]
+		if prior := &starter.classes[c]; prior.count > 0 {
+			blend.add(prior, starterWeight/prior.count)
+		} else if blend.count < leastFrames {
+			blend.count += starterWeight // toward zero, the mean of all speech
+			m.classes[c] = m.mean(&blend)
+			continue
+		}
+		m.classes[c], m.known[c] = m.mean(&blend), true
+		if c >= bases {
+			m.noises = append(m.noises, int32(c))
+		} else if c <= 2*int(hiddenVowel) {
+			m.rivals = append(m.rivals, int32(c))
+		}
+	}
+	return m, nil
+}
+
+func (m *model) mean(t *tally) (projected kernel.Vector) {
+	var mean [inputSize]float32
+	for i := range mean {
+		mean[i] = float32(t.sum[i] / t.count)
+	}
+	kernel.Combine(&projected, mean[:], m.projection[:])
+	return projected
+}
+
+// findProjection keeps the directions that best tell the classes apart (linear discriminant analysis).
+func (m *model) findProjection(s *stats) error {
+	// ridge keeps the covariance invertible, and directions with almost no variance from dominating.
+	const ridge = 0.01
+	var all tally
+	explained := mat.NewSymDense(inputSize, nil)
+	for c := range s.classes {
+		if class := &s.classes[c]; class.count > 0 {
+			all.add(class, 1)
+			explained.SymRankOne(explained, 1/class.count, mat.NewVecDense(inputSize, class.sum[:]))
+		}
+	}
+	within, between := mat.NewSymDense(inputSize, nil), mat.NewSymDense(inputSize, nil)
+	for i := range inputSize {
+		for j := i; j < inputSize; j++ {
+			within.SetSym(i, j, (s.products[i][j]-explained.At(i, j))/all.count)
+			between.SetSym(i, j, (explained.At(i, j)-all.sum[i]*all.sum[j]/all.count)/all.count)
+		}
+		within.SetSym(i, i, within.At(i, i)+ridge)
+	}
+	var cholesky mat.Cholesky
+	var upper, whiten mat.TriDense
+	if !cholesky.Factorize(within) {
+		return errors.New("the acoustic model's covariance is singular")
+	}
+	cholesky.UTo(&upper)
+	if err := whiten.InverseTri(&upper); err != nil {
+		return err
+	}
+	var spread, directions, projection mat.Dense
+	spread.Product(whiten.T(), between, &whiten)
+	var eigen mat.EigenSym
+	if !eigen.Factorize(mat.NewSymDense(inputSize, spread.RawMatrix().Data), true) {
+		return errors.New("the acoustic model's discriminants cannot be found")
+	}
+	eigen.VectorsTo(&directions)
+	projection.Mul(&whiten, &directions)
+	for i := range m.projection {
+		for d := range dims {
+			// The square root of a half turns a squared distance into a log likelihood.
+			m.projection[i][d] = float32(projection.At(i, inputSize-1-d) / math.Sqrt2)
+		}
+	}
+	return nil
+}
+
+// project gives a step of sound in the model's space.
+func (m *model) project(t *tape, step int, out *kernel.Vector) {
+	var input [inputSize]float32
+	t.input(step, &input)
+	kernel.Combine(out, input[:], m.projection[:])
+}
+
+// evidence is a count of projected frames and their sum, for each fold.
+type evidence [folds]struct {
+	count float32
+	sum   kernel.Vector
+}
+
+func (e *evidence) add(fold int32, count float32, sum *kernel.Vector) {
+	e[fold].count += count
+	for d, x := range sum {
+		e[fold].sum[d] += x
+	}
+}
+
+// refine moves mean toward what the other folds heard. e may be nil.
+func (e *evidence) refine(mean *kernel.Vector, fold int, prior float32) {
+	if e == nil {
+		return
+	}
+	weights, rows, total := [folds]float32{}, [folds]kernel.Vector{}, prior
+	for f := range e {
+		if f != fold {
+			total += e[f].count
+		}
+	}
+	for f := range e {
+		weights[f], rows[f] = 1/total, e[f].sum
+	}
+	weights[fold], rows[fold] = prior/total, *mean
+	kernel.Combine(mean, weights[:], rows[:])
+}
+
+// nearSide keeps only the context on the side of the letter that the phone is on.
+func (p phone) nearSide() phone {
+	if p.half == 0 {
+		p.right = 0
+	} else {
+		p.left = 0
+	}
+	return p
+}
+
+// learnContexts sets the rows: each phone's class, moved by what was heard of it with the
+// same near neighbour, and then with both neighbours.
+func (m *model) learnContexts(t *tape, text *script, examples []example) {
+	exact, near := make([]*evidence, len(text.phones)), map[phone]*evidence{}
+	var x kernel.Vector
+	for _, e := range examples {
+		if e.row < 0 {
+			continue
+		}
+		if exact[e.row/folds] == nil {
+			exact[e.row/folds] = &evidence{}
+		}
+		m.project(t, int(e.step), &x)
+		exact[e.row/folds].add(e.row%folds, 1, &x)
+	}
+	for id, heard := range exact {
+		if side := text.phones[id].nearSide(); heard != nil {
+			if near[side] == nil {
+				near[side] = &evidence{}
+			}
+			for fold := range heard {
+				near[side].add(int32(fold), heard[fold].count, &heard[fold].sum)
+			}
+		}
+	}
+	m.rows = make([]kernel.Vector, folds*len(text.phones))
+	for row := range m.rows {
+		p, mean := text.phones[row/folds], &m.rows[row]
+		*mean = m.classes[p.base()]
+		near[p.nearSide()].refine(mean, row%folds, contextWeight)
+		exact[row/folds].refine(mean, row%folds, triWeight)
+	}
+	for fold := range folds {
+		m.rows[fold][0] = unreachable // gaps have no mean: they always cost their kind's limit
+	}
+}

@@ -1,0 +1,147 @@
+package align
+
+import (
+	"slices"
+	"sort"
+)
+
+// folds is the number of groups into which units are dealt. A unit is scored by a model that has
+// not learnt from its own group, so that a wrong placement cannot confirm itself.
+const folds = 4
+
+// phone is half a symbol, between the symbols before and after it.
+type phone struct {
+	left, symbol, right symbol
+	half                uint8
+}
+
+// base numbers a phone without its context.
+func (p phone) base() int { return 2*int(p.symbol) + int(p.half) }
+
+const bases = 2 * int(symbols)
+
+// slot is a place in the script at which a unit may be read.
+type slot struct {
+	unit       int
+	first, end int // its states
+	// bypass, on the first slot of an aside, is the slot after it.
+	bypass int
+	// copy numbers the copy of an aside that the slot belongs to, from 1; 0 for the main text.
+	copy int
+}
+
+// asideCopy is one of the places at which an aside may be read.
+type asideCopy struct {
+	aside int
+	after int // the unit before it; -1 where the aside is printed
+}
+
+// script is the text as a chain of states, in reading order.
+type script struct {
+	units  []Unit
+	slots  []slot
+	copies []asideCopy
+	// For each state: its kind, and the row of its mean, which is phone*folds + fold.
+	kinds []kind
+	rows  []int32
+	// phones lists those that occur. The first is a placeholder for gaps.
+	phones []phone
+	// letters is the printed text without gaps, for finding anchors; letterStarts has each slot's first.
+	letters      []symbol
+	letterStarts []int
+}
+
+func newScript(units []Unit, asides []Aside) *script {
+	s := &script{units: units, phones: []phone{{}}}
+	ids := map[phone]int32{}
+	printed, displaced := map[int]int{}, map[int][]int{}
+	for i, aside := range asides {
+		printed[aside.First] = i
+		for _, after := range aside.After {
+			if (after < aside.First-1 || after >= aside.End) && !slices.Contains(displaced[after], i) {
+				displaced[after] = append(displaced[after], i)
+			}
+		}
+	}
+	addCopy := func(aside, after int) {
+		first := len(s.slots)
+		s.copies = append(s.copies, asideCopy{aside, after})
+		for unit := asides[aside].First; unit < asides[aside].End; unit++ {
+			s.add(slot{unit: unit, copy: len(s.copies)}, ids)
+		}
+		if first < len(s.slots) {
+			s.slots[first].bypass = len(s.slots)
+		}
+	}
+	for unit := 0; unit < len(units); unit++ {
+		if aside, ok := printed[unit]; ok && asides[aside].End > unit {
+			addCopy(aside, -1)
+			unit = asides[aside].End - 1
+		} else {
+			s.add(slot{unit: unit}, ids)
+		}
+		for _, aside := range displaced[unit] {
+			addCopy(aside, unit)
+		}
+	}
+	s.letterStarts = append(s.letterStarts, len(s.letters))
+	return s
+}
+
+// spellUnit returns the letters of a unit, or none if there is nothing to say for it.
+func spellUnit(unit Unit) []letter {
+	letters := spell(unit.Text)
+	if !slices.ContainsFunc(letters, func(l letter) bool { return !l.kind.isGap() }) {
+		if len(letters) == 0 && !unit.pinned {
+			return nil
+		}
+		return []letter{{unknown, elastic, 0}, {unknown, elastic, 0}} // a lone sign, such as "+"
+	}
+	if unit.Role == Marker {
+		letters = slices.Insert(letters, 0, letter{boundary, preface, 0})
+	}
+	return letters
+}
+
+// width returns how many states a letter has.
+func (l letter) width() int {
+	if l.kind >= optional {
+		return 1
+	}
+	return 2
+}
+
+func (s *script) add(at slot, ids map[phone]int32) {
+	unit := s.units[at.unit]
+	letters := spellUnit(unit)
+	if unit.Unread || len(letters) == 0 {
+		return
+	}
+	at.first = len(s.kinds)
+	s.letterStarts = append(s.letterStarts, len(s.letters))
+	around := func(i int) symbol {
+		if i < 0 || i >= len(letters) {
+			return boundary
+		}
+		return letters[i].symbol
+	}
+	for i, l := range letters {
+		for half := range l.width() {
+			p := phone{around(i - 1), l.symbol, around(i + 1), uint8(half)}
+			if _, known := ids[p]; !known && !l.kind.isGap() {
+				ids[p], s.phones = int32(len(s.phones)), append(s.phones, p)
+			}
+			s.kinds, s.rows = append(s.kinds, l.kind), append(s.rows, ids[p]*folds+int32(at.unit%folds))
+		}
+		if l.kind < optional && (at.copy == 0 || s.copies[at.copy-1].after < 0) {
+			s.letters = append(s.letters, l.symbol)
+		}
+	}
+	at.end = len(s.kinds)
+	s.slots = append(s.slots, at)
+}
+
+// slotAt returns the slot that holds a letter of the printed text.
+func (s *script) slotAt(letter int) int {
+	return max(0, sort.SearchInts(s.letterStarts, letter+1)-1)
+}

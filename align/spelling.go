@@ -1,0 +1,220 @@
+package align
+
+import (
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/mozillazg/go-unidecode"
+	"golang.org/x/text/unicode/norm"
+)
+
+// symbol is a letter of the model's alphabet.
+type symbol uint8
+
+const (
+	// Symbols 0 to 25 are the letters a to z, which the starter model knows. The rest
+	// sound different in every language, so each book teaches them from nothing.
+	latinLetters symbol = 26
+	// hiddenVowel is a vowel that the script leaves out.
+	hiddenVowel = latinLetters
+	// unknown stands for a character whose sound we cannot guess.
+	unknown = hiddenVowel + 1
+	// Each digit, and each letter that is called by its name, takes two symbols.
+	firstDigit = unknown + 1
+	firstName  = firstDigit + 2*10
+	symbols    = firstName + 2*latinLetters
+	// boundary is the context of a letter at a word's edge.
+	boundary = symbols
+)
+
+// kind is a class of states that share their costs.
+type kind uint8
+
+const (
+	plain    kind = iota // half a letter
+	elastic              // half a symbol of uncertain sound and length: it takes any speech at a modest cost
+	optional             // a hidden vowel, which is passed over freely
+	// The rest lie between words, and are passed over freely too.
+	space   // a pause is possible
+	comma   // a pause is likely
+	sign    // something may be said, as for "+" or the dots of a web address
+	preface // a word may be said before a page or note number
+	kinds
+)
+
+func (k kind) isGap() bool { return k >= space }
+
+// letter is a symbol, or a gap between words.
+type letter struct {
+	symbol symbol
+	kind   kind
+	offset int // in the unit's text
+}
+
+// spell turns text into what is said for it, as far as can be told without knowing the language.
+func spell(text string) []letter {
+	s := speller{japanese: strings.ContainsFunc(text, func(r rune) bool { return unicode.In(r, unicode.Hiragana, unicode.Katakana) })}
+	for s.offset < len(text) {
+		rest := text[s.offset:]
+		length := len(rest) - len(strings.TrimLeftFunc(rest, isInWord))
+		if length > 0 {
+			s.word(rest[:length])
+		} else {
+			length = len(rest) - len(strings.TrimLeftFunc(rest, func(r rune) bool { return !isInWord(r) }))
+			s.between(rest[:length], s.offset > 0 && length < len(rest))
+		}
+		s.offset += length
+	}
+	for len(s.letters) > 0 && (s.last().kind == space || s.last().kind == comma) {
+		s.letters = s.letters[:len(s.letters)-1]
+	}
+	return s.letters
+}
+
+func isInWord(r rune) bool {
+	return unicode.In(r, unicode.Letter, unicode.Number, unicode.Mark, unicode.Cf)
+}
+
+type speller struct {
+	letters  []letter
+	offset   int
+	japanese bool // the transliteration gives Han characters their Chinese sound, which is then no use
+}
+
+func (s *speller) last() *letter { return &s.letters[len(s.letters)-1] }
+
+func (s *speller) gap(k kind) {
+	switch {
+	case len(s.letters) > 0 && s.last().kind.isGap():
+		s.last().kind = max(k, s.last().kind)
+	case len(s.letters) > 0 || k == sign:
+		s.letters = append(s.letters, letter{boundary, k, s.offset})
+	}
+}
+
+func (s *speller) between(text string, inside bool) {
+	joined := inside && !strings.ContainsFunc(text, unicode.IsSpace)
+	switch {
+	case strings.ContainsFunc(text, unicode.IsSymbol), strings.ContainsAny(text, `/\%&@#§`), joined && strings.ContainsAny(text, ".:_"):
+		s.gap(sign)
+	case joined && (text == "'" || text == "’"):
+	case joined && text == "-", !strings.ContainsFunc(text, unicode.IsPunct):
+		s.gap(space)
+	default:
+		s.gap(comma)
+	}
+}
+
+func (s *speller) add(sym symbol, k kind, offset int) {
+	if len(s.letters) == 0 || k != plain || s.last().symbol != sym { // a doubled letter is one sound
+		s.letters = append(s.letters, letter{sym, k, s.offset + offset})
+	}
+}
+
+func (s *speller) pair(first symbol, offset int) {
+	s.add(first, elastic, offset)
+	s.add(first+1, elastic, offset)
+}
+
+func (s *speller) word(word string) {
+	named, shortened := howSaid(word)
+	var runes []rune
+	var offsets []int
+	var composed norm.Iter
+	for composed.InitString(norm.NFC, word); !composed.Done(); {
+		at := composed.Pos()
+		for _, r := range string(composed.Next()) {
+			runes, offsets = append(runes, r), append(offsets, at)
+		}
+	}
+	for i, r := range runes {
+		at := offsets[i]
+		if s.japanese && unicode.Is(unicode.Han, r) {
+			s.add(unknown, elastic, at)
+			s.add(unknown, elastic, at)
+			s.gap(space)
+			continue
+		}
+		sounds := transliterate(r)
+		for _, c := range sounds {
+			switch {
+			case '0' <= c && c <= '9':
+				s.pair(firstDigit+2*symbol(c-'0'), at)
+				s.gap(space)
+			case c == ' ':
+				s.gap(space)
+			case c == '?':
+				s.add(unknown, elastic, at)
+			case named:
+				s.pair(firstName+2*symbol(c-'a'), at)
+				s.gap(space)
+			case shortened:
+				s.add(symbol(c-'a'), elastic, at)
+			default:
+				s.add(symbol(c-'a'), plain, at)
+			}
+		}
+		if sounds != "" && hidesVowel(r, runes[i+1:]) {
+			s.add(hiddenVowel, optional, at)
+		}
+	}
+}
+
+// howSaid guesses whether a word in Latin letters is spelt out by name, as "F4" and "www" are,
+// or stands for a longer one, as "Mr" and "Ctrl" do.
+func howSaid(word string) (named, shortened bool) {
+	letters := strings.TrimFunc(word, unicode.IsDigit)
+	if letters == "" || strings.ContainsFunc(letters, func(r rune) bool { return r > 'z' || r < 'A' }) {
+		return false, false
+	}
+	capitals, vowelless := letters == strings.ToUpper(letters), !strings.ContainsAny(letters, "aeiouyAEIOUY")
+	if len(letters) == 1 {
+		return capitals && vowelless, capitals
+	}
+	return vowelless && (capitals || letters == strings.ToLower(letters) && len(letters) > 2), vowelless || capitals && len(letters) <= 4
+}
+
+// abjads write consonants and leave most vowels to the reader.
+var abjads = []*unicode.RangeTable{unicode.Arabic, unicode.Hebrew, unicode.Syriac}
+
+// transliterate gives a character's sound in a-z, digits and spaces, with ? for a letter that has no known one.
+func transliterate(r rune) string {
+	if r < 0x80 {
+		return string(unicode.ToLower(r))
+	}
+	sounds := strings.Map(func(c rune) rune {
+		if c = unicode.ToLower(c); 'a' <= c && c <= 'z' || '0' <= c && c <= '9' || c == ' ' {
+			return c
+		}
+		return -1
+	}, unidecode.Unidecode(string(r)))
+	switch {
+	case strings.TrimSpace(sounds) != "":
+		return sounds
+	case unicode.IsNumber(r):
+		return "??"
+	case !unicode.Is(unicode.Lo, r):
+		return ""
+	case unicode.In(r, abjads...):
+		return "a" // alef and ayin carry a vowel
+	}
+	return "?"
+}
+
+// hidesVowel reports whether an unwritten vowel may follow r: after any consonant of an abjad, and
+// after one of the Indic and South-East Asian scripts that has no vowel sign or virama.
+func hidesVowel(r rune, after []rune) bool {
+	indic := r >= 0x900 && r <= 0x109F || unicode.Is(unicode.Khmer, r)
+	if !unicode.Is(unicode.Lo, r) || !indic && !unicode.In(r, abjads...) || strings.ContainsAny(transliterate(r), "aeiou") {
+		return false
+	}
+	marks := after
+	if end := slices.IndexFunc(after, func(m rune) bool { return !unicode.IsMark(m) }); end >= 0 {
+		marks = after[:end]
+	}
+	const viramaClass = 9
+	return !slices.ContainsFunc(marks, func(m rune) bool {
+		return norm.NFD.PropertiesString(string(m)).CCC() == viramaClass || strings.ContainsAny(transliterate(m), "aeiou")
+	})
+}

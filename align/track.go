@@ -1,0 +1,235 @@
+package align
+
+import (
+	"context"
+	"math"
+
+	"dtbkit/internal/kernel"
+	"dtbkit/internal/parallel"
+)
+
+const (
+	// cepstra is how many cepstral coefficients describe a frame. The higher ones tell voices apart, not letters.
+	cepstra = 13
+	// contextFrames on each side are seen with a frame, in place of hand-made differences.
+	contextFrames = 3
+	inputSize     = cepstra * (2*contextFrames + 1)
+	// cepstrumScale is a standard deviation in the byte that stores a coefficient.
+	cepstrumScale = 20
+
+	// Loudness and timbre are judged anew for each block, from the blocks within reach of it. A shorter
+	// reach follows a change of level or narrator sooner, but starts to cancel the speech itself.
+	blockFrames = 4 * framesPerSecond
+	blockReach  = 4
+)
+
+var (
+	// A tick is quiet when it lies this far below the speech around it, or this near the noise, in dB.
+	quietBelowSpeech, quietAboveNoise = tune("qspeech", 28), tune("qnoise", 7)
+	// maskDB is how far below the mean of speech each band is masked, so that a clean recording,
+	// a noisy one and digital silence all look alike.
+	maskDB = tune("mask", 15)
+	// neighbourWeight is the say that the next recording has in a block's timbre.
+	neighbourWeight = float64(tune("neigh", 0.3))
+)
+
+// track is a Sound made independent of its level, microphone and noise.
+type track struct {
+	*Sound
+	blocks  []*block
+	cepstra [][cepstra]int8
+}
+
+type block struct {
+	track      *track
+	first, end int
+	quiet      uint8 // the level below which a tick is quiet
+	bands      moments
+	cepstra    moments
+}
+
+// moments are running sums over speech frames.
+type moments struct {
+	count        float64
+	sum, squares [melBands]float32
+}
+
+func (m *moments) add(values []float32) {
+	m.count++
+	for i, v := range values {
+		m.sum[i] += v
+		m.squares[i] += float32(v * v)
+	}
+}
+
+func (t *track) isQuiet(tick int) bool {
+	return t.level(tick) < t.blocks[tick/ticksPerFrame/blockFrames].quiet
+}
+
+func (t *track) isSpeech(frame int) bool {
+	return !t.isQuiet(frame*ticksPerFrame) || !t.isQuiet(frame*ticksPerFrame+1)
+}
+
+func prepareTracks(ctx context.Context, sounds []*Sound) ([]*track, error) {
+	tracks := make([]*track, len(sounds))
+	var blocks []*block
+	var levels histogram
+	for i, sound := range sounds {
+		t := &track{Sound: sound, cepstra: make([][cepstra]int8, len(sound.frames))}
+		for first := 0; first < len(sound.frames); first += blockFrames {
+			t.blocks = append(t.blocks, &block{track: t, first: first, end: min(first+blockFrames, len(sound.frames))})
+		}
+		levels.add(sound.frames)
+		tracks[i], blocks = t, append(blocks, t.blocks...)
+	}
+	bookSpeech := levels.quantile(speechQuantile)
+	for _, pass := range []func(b *block, near []*block){
+		func(b *block, near []*block) { b.findQuiet(near, bookSpeech) },
+		func(b *block, near []*block) {
+			b.eachCepstrum(near, func(frame int, c []float32) {
+				if b.track.isSpeech(frame) {
+					b.cepstra.add(c)
+				}
+			})
+		},
+		(*block).normalise,
+	} {
+		err := parallel.Each(ctx, len(blocks), func(i int) error {
+			pass(blocks[i], blocks[max(0, i-blockReach):min(len(blocks), i+blockReach+1)])
+			return nil
+		})
+		if err != nil {
+			return nil, err
+		}
+	}
+	return tracks, nil
+}
+
+// The shares of ticks below the level of speech, and below that of noise.
+const speechQuantile, noiseQuantile = 0.9, 0.08
+
+type histogram struct {
+	counts [256]int
+	total  int
+}
+
+func (h *histogram) add(frames []frame) {
+	for i := range frames {
+		for _, level := range frames[i].levels {
+			h.counts[level]++
+		}
+	}
+	h.total += len(frames) * ticksPerFrame
+}
+
+func (h *histogram) quantile(share float64) float32 {
+	left := int(share * float64(h.total))
+	for level, count := range h.counts {
+		if left -= count; left < 0 {
+			return float32(level)
+		}
+	}
+	return 0
+}
+
+func (b *block) findQuiet(near []*block, bookSpeech float32) {
+	const (
+		// A recording shorter than this has too few pauses to show its own noise.
+		selfSufficient = 3 * framesPerSecond
+		// What lies further than this below the book's speech, in dB, is not a soft voice but a long silence.
+		softestVoice = 24
+		// Speech always has this much room above the threshold, in dB, however loud the noise.
+		leastRange = 9
+		// Below this level, about -85 dB, nothing is speech.
+		silence = 65
+	)
+	var levels histogram
+	for _, other := range near {
+		if other.track == b.track || len(b.track.frames) < selfSufficient {
+			levels.add(other.track.frames[other.first:other.end])
+		}
+	}
+	speech, noise := max(levels.quantile(speechQuantile), bookSpeech-softestVoice*stepsPerDB), levels.quantile(noiseQuantile)
+	b.quiet = uint8(max(silence, min(speech-leastRange*stepsPerDB, max(speech-quietBelowSpeech*stepsPerDB, noise+quietAboveNoise*stepsPerDB))))
+
+	var bands [melBands]float32
+	for f := b.first; f < b.end; f++ {
+		if b.track.isSpeech(f) {
+			for i, band := range b.track.frames[f].bands {
+				bands[i] = float32(band)
+			}
+			b.bands.add(bands[:])
+		}
+	}
+}
+
+// pooled returns the mean and standard deviation of one kind of moments over the blocks near b.
+func (b *block) pooled(near []*block, kind func(*block) *moments) (mean, deviation [melBands]float32) {
+	for i := range mean {
+		count, sum, squares := 1e-6, 0.0, 0.0
+		for _, other := range near {
+			weight, m := neighbourWeight, kind(other)
+			if other.track == b.track {
+				weight = 1
+			}
+			count, sum, squares = count+weight*m.count, sum+weight*float64(m.sum[i]), squares+weight*float64(m.squares[i])
+		}
+		mean[i], deviation[i] = float32(sum/count), float32(math.Sqrt(max(1, squares/count-sum*sum/count/count)))
+	}
+	return mean, deviation
+}
+
+var (
+	cosines = func() (rows [melBands]kernel.Vector) {
+		for band := range rows {
+			for c := range cepstra {
+				rows[band][c] = float32(math.Cos(math.Pi * float64(c) * (float64(band) + 0.5) / melBands))
+			}
+		}
+		return rows
+	}()
+	// masked[256+d] is the level, above a mask, of the mask plus a power that lies d steps above it.
+	masked = func() (table [512]float32) {
+		for i := range table {
+			table[i] = float32(10 * stepsPerDB * math.Log10(1+math.Pow(10, float64(i-256)/10/stepsPerDB)))
+		}
+		return table
+	}()
+)
+
+func (b *block) eachCepstrum(near []*block, visit func(frame int, cepstrum []float32)) {
+	mean, _ := b.pooled(near, func(other *block) *moments { return &other.bands })
+	var mask [melBands]int
+	for i := range mask {
+		mask[i] = int(max(0, mean[i]-maskDB*stepsPerDB))
+	}
+	var bands [melBands]float32
+	var cepstrum kernel.Vector
+	for f := b.first; f < b.end; f++ {
+		for i, band := range b.track.frames[f].bands {
+			bands[i] = masked[256+int(band)-mask[i]]
+		}
+		kernel.Combine(&cepstrum, bands[:], cosines[:])
+		visit(f, cepstrum[:cepstra])
+	}
+}
+
+func (b *block) normalise(near []*block) {
+	mean, deviation := b.pooled(near, func(other *block) *moments { return &other.cepstra })
+	b.eachCepstrum(near, func(frame int, cepstrum []float32) {
+		for i, c := range cepstrum {
+			scaled := int((c-mean[i])*cepstrumScale/deviation[i]+1024.5) - 1024
+			b.track.cepstra[frame][i] = int8(max(-127, min(127, scaled)))
+		}
+	})
+}
+
+// input gives a frame's cepstra with those around it, in standard deviations.
+func (t *track) input(frame int, out *[inputSize]float32) {
+	for k := range 2*contextFrames + 1 {
+		to := (*[cepstra]float32)(out[k*cepstra:])
+		for i, c := range &t.cepstra[max(0, min(len(t.cepstra)-1, frame+k-contextFrames))] {
+			to[i] = float32(c) * (1.0 / cepstrumScale)
+		}
+	}
+}

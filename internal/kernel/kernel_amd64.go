@@ -1,0 +1,51 @@
+//go:build !purego
+
+package kernel
+
+import "golang.org/x/sys/cpu"
+
+var useAVX2 = cpu.X86.HasAVX2
+
+//go:noescape
+func combineAVX2(out *Vector, weights []float32, rows []Vector)
+
+func combine(out *Vector, weights []float32, rows []Vector) {
+	if useAVX2 {
+		combineAVX2(out, weights, rows)
+	} else {
+		combineGo(out, weights, rows)
+	}
+}
+
+//go:noescape
+func distancesAVX2(out []float32, x *Vector, points []Vector, ids []int32)
+
+func distances(out []float32, x *Vector, points []Vector, ids []int32) {
+	if useAVX2 {
+		distancesAVX2(out, x, points, ids)
+	} else {
+		distancesGo(out, x, points, ids)
+	}
+}
+
+//go:noescape
+func butterfliesAVX2(low, high []Complex, twiddles []complex64)
+
+func butterflies(low, high []Complex, twiddles []complex64) {
+	if useAVX2 {
+		butterfliesAVX2(low, high, twiddles)
+	} else {
+		butterfliesGo(low, high, twiddles)
+	}
+}
+
+//go:noescape
+func advanceAVX2(column [][Lanes]int16, first, second [][Lanes]int8, bonus int16)
+
+func advance(column [][Lanes]int16, first, second [][Lanes]int8, bonus int16) {
+	if useAVX2 {
+		advanceAVX2(column, first, second, bonus)
+	} else {
+		advanceGo(column, first, second, bonus)
+	}
+}

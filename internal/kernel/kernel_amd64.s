@@ -1,0 +1,164 @@
+//go:build !purego
+
+#include "textflag.h"
+
+// Each function mirrors its Go version in kernel.go, operation for operation.
+
+#define ACCUMULATE(offset, sum) \
+	VMULPS offset(DX), Y4, Y5; \
+	VADDPS Y5, sum, sum
+
+TEXT ·combineAVX2(SB), NOSPLIT, $0-56
+	MOVQ   out+0(FP), DI
+	MOVQ   weights_base+8(FP), SI
+	MOVQ   weights_len+16(FP), CX
+	MOVQ   rows_base+32(FP), DX
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	TESTQ  CX, CX
+	JZ     done
+
+row:
+	VBROADCASTSS (SI), Y4
+	ACCUMULATE(0, Y0)
+	ACCUMULATE(32, Y1)
+	ACCUMULATE(64, Y2)
+	ACCUMULATE(96, Y3)
+	ADDQ $4, SI
+	ADDQ $128, DX
+	DECQ CX
+	JNZ  row
+
+done:
+	VMOVUPS Y0, (DI)
+	VMOVUPS Y1, 32(DI)
+	VMOVUPS Y2, 64(DI)
+	VMOVUPS Y3, 96(DI)
+	VZEROUPPER
+	RET
+
+#define SQUARE(offset, x, out) \
+	VSUBPS offset(DX)(AX*1), x, out; \
+	VMULPS out, out, out
+
+TEXT ·distancesAVX2(SB), NOSPLIT, $0-80
+	MOVQ    out_base+0(FP), DI
+	MOVQ    x+24(FP), AX
+	MOVQ    points_base+32(FP), DX
+	MOVQ    ids_base+56(FP), SI
+	MOVQ    ids_len+64(FP), CX
+	VMOVUPS (AX), Y0
+	VMOVUPS 32(AX), Y1
+	VMOVUPS 64(AX), Y2
+	VMOVUPS 96(AX), Y3
+	TESTQ   CX, CX
+	JZ      done
+
+point:
+	MOVLQSX (SI), AX
+	SHLQ    $7, AX
+	SQUARE(0, Y0, Y4)
+	SQUARE(32, Y1, Y5)
+	SQUARE(64, Y2, Y6)
+	SQUARE(96, Y3, Y7)
+	VADDPS       Y5, Y4, Y4
+	VADDPS       Y7, Y6, Y6
+	VADDPS       Y6, Y4, Y4
+	VEXTRACTF128 $1, Y4, X5
+	VADDPS       X5, X4, X4
+	VMOVHLPS     X4, X4, X5
+	VADDPS       X5, X4, X4
+	VMOVSHDUP    X4, X5
+	VADDSS       X5, X4, X4
+	VMOVSS       X4, (DI)
+	ADDQ         $4, SI
+	ADDQ         $4, DI
+	DECQ         CX
+	JNZ          point
+
+done:
+	VZEROUPPER
+	RET
+
+// Y0 and Y1 hold the twiddle; DI points at low and SI at high.
+#define BUTTERFLY(re, im) \
+	VMULPS  re(SI), Y0, Y2; \
+	VMULPS  im(SI), Y1, Y3; \
+	VMULPS  re(SI), Y1, Y4; \
+	VMULPS  im(SI), Y0, Y5; \
+	VSUBPS  Y3, Y2, Y2;     \
+	VADDPS  Y5, Y4, Y4;     \
+	VMOVUPS re(DI), Y6;     \
+	VMOVUPS im(DI), Y7;     \
+	VADDPS  Y2, Y6, Y8;     \
+	VSUBPS  Y2, Y6, Y6;     \
+	VADDPS  Y4, Y7, Y9;     \
+	VSUBPS  Y4, Y7, Y7;     \
+	VMOVUPS Y8, re(DI);     \
+	VMOVUPS Y6, re(SI);     \
+	VMOVUPS Y9, im(DI);     \
+	VMOVUPS Y7, im(SI)
+
+TEXT ·butterfliesAVX2(SB), NOSPLIT, $0-72
+	MOVQ  low_base+0(FP), DI
+	MOVQ  high_base+24(FP), SI
+	MOVQ  twiddles_base+48(FP), DX
+	MOVQ  twiddles_len+56(FP), CX
+	TESTQ CX, CX
+	JZ    done
+
+pair:
+	VBROADCASTSS (DX), Y0
+	VBROADCASTSS 4(DX), Y1
+	BUTTERFLY(0, 128)
+	BUTTERFLY(32, 160)
+	BUTTERFLY(64, 192)
+	BUTTERFLY(96, 224)
+	ADDQ $8, DX
+	ADDQ $256, DI
+	ADDQ $256, SI
+	DECQ CX
+	JNZ  pair
+
+done:
+	VZEROUPPER
+	RET
+
+// Y0 and Y1 are the two states, Y2 the previous letter's cost and Y3 the bonus.
+TEXT ·advanceAVX2(SB), NOSPLIT, $0-74
+	MOVQ         column_base+0(FP), DI
+	MOVQ         first_base+24(FP), SI
+	MOVQ         first_len+32(FP), CX
+	MOVQ         second_base+48(FP), DX
+	MOVWLZX      bonus+72(FP), AX
+	VMOVD        AX, X3
+	VPBROADCASTW X3, Y3
+	VPCMPEQW     Y0, Y0, Y0
+	VPSRLW       $1, Y0, Y0
+	VMOVDQA      Y0, Y1
+	VMOVDQU      (DI), Y2
+	TESTQ        CX, CX
+	JZ           done
+
+frame:
+	VPMOVSXBW (SI), Y4
+	VPMOVSXBW (DX), Y5
+	VPSUBSW   Y3, Y0, Y6
+	VPMINSW   Y6, Y1, Y1
+	VPADDSW   Y5, Y1, Y1
+	VPSUBSW   Y3, Y2, Y2
+	VPMINSW   Y2, Y0, Y0
+	VPADDSW   Y4, Y0, Y0
+	ADDQ      $32, DI
+	VMOVDQU   (DI), Y2
+	VMOVDQU   Y1, (DI)
+	ADDQ      $16, SI
+	ADDQ      $16, DX
+	DECQ      CX
+	JNZ       frame
+
+done:
+	VZEROUPPER
+	RET

@@ -1,0 +1,15 @@
+//go:build !amd64 || purego
+
+package kernel
+
+func combine(out *Vector, weights []float32, rows []Vector) { combineGo(out, weights, rows) }
+
+func distances(out []float32, x *Vector, points []Vector, ids []int32) {
+	distancesGo(out, x, points, ids)
+}
+
+func butterflies(low, high []Complex, twiddles []complex64) { butterfliesGo(low, high, twiddles) }
+
+func advance(column [][Lanes]int16, first, second [][Lanes]int8, bonus int16) {
+	advanceGo(column, first, second, bonus)
+}
