@@ -1,0 +1,122 @@
+package produce
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"golang.org/x/text/unicode/norm"
+
+	"dtbkit/align"
+	"dtbkit/smil"
+)
+
+// fixer checks the fixes against the book and hands them to the aligner. It gathers every refusal.
+type fixer struct {
+	*build
+	plan     *plan
+	refusals []error
+}
+
+func (b *build) applyFixes(p *plan) error {
+	f := &fixer{build: b, plan: p}
+	for _, cut := range b.fixes.Cut {
+		f.cut(cut)
+	}
+	for _, fix := range b.fixes.Unread {
+		if unit, ok := f.unit(fix.Line, "the unread mark", fix.ID, fix.Text); ok {
+			for i := unit.first; i < unit.end; i++ {
+				p.job.Units[i].Unread = true
+			}
+		}
+	}
+	for _, pin := range b.fixes.Pins {
+		f.pin(pin)
+	}
+	return errors.Join(f.refusals...)
+}
+
+func (f *fixer) refuse(line int, format string, args ...any) {
+	f.refusals = append(f.refusals, fmt.Errorf("%s:%d: %s", f.Fixes, line, fmt.Sprintf(format, args...)))
+}
+
+func sameText(a, b string) bool {
+	return slices.Equal(strings.Fields(norm.NFC.String(a)), strings.Fields(norm.NFC.String(b)))
+}
+
+func (f *fixer) unit(line int, what, id, text string) (fixTarget, bool) {
+	target, ok := f.plan.targets[strings.TrimSpace(id)]
+	switch {
+	case !ok:
+		f.refuse(line, "%s for %q is stale: the book has no unit with that id%s", what, id, f.whereNow(text))
+	case text != "" && !sameText(text, target.text):
+		f.refuse(line, "%s for %s is stale: it expects %.60q, but the text there is %.60q%s", what, id, text, target.text, f.whereNow(text))
+	default:
+		return target, true
+	}
+	return target, false
+}
+
+func (f *fixer) whereNow(text string) string {
+	for _, unit := range f.plan.units {
+		if sameText(unit.Text, text) && text != "" {
+			return "; that text is now " + unit.ID
+		}
+	}
+	return ""
+}
+
+// moment checks that a recording exists and reaches a time.
+func (f *fixer) moment(line int, what, name string, at Seconds) (sound int, ok bool) {
+	sound = slices.IndexFunc(f.recordings, func(r *recording) bool { return sameText(r.source, strings.ReplaceAll(name, `\`, "/")) })
+	switch {
+	case sound < 0:
+		f.refuse(line, "%s names the recording %q, which is not among this book's; use its source file name", what, name)
+	case at < 0:
+		f.refuse(line, "%s needs a begin of 0 seconds or more", what)
+	case time.Duration(at) >= f.recordings[sound].sound.Duration():
+		f.refuse(line, "%s begins at %s, but %s is only %s long", what, clock(at), name, smil.FormatClock(f.recordings[sound].sound.Duration()))
+	default:
+		return sound, true
+	}
+	return 0, false
+}
+
+func clock(s Seconds) string { return smil.FormatClock(time.Duration(s)) }
+
+func (f *fixer) cut(cut Cut) {
+	if sound, ok := f.moment(cut.Line, "the cut", cut.Audio, cut.Begin); ok && cut.End <= cut.Begin {
+		f.refuse(cut.Line, "the cut in %s at %s needs an end after its begin", cut.Audio, clock(cut.Begin))
+	} else if ok {
+		f.plan.job.Cuts = append(f.plan.job.Cuts, align.Clip{Sound: sound, Begin: time.Duration(cut.Begin), End: time.Duration(cut.End)})
+	}
+}
+
+func (f *fixer) pin(pin Pin) {
+	unit, known := f.unit(pin.Line, "the pin", pin.ID, pin.Text)
+	sound, exists := f.moment(pin.Line, "the pin for "+pin.ID, pin.Audio, pin.Begin)
+	if !known || !exists {
+		return
+	}
+	job, wanted := &f.plan.job, align.Pin{Unit: unit.first, Sound: sound, Begin: time.Duration(pin.Begin)}
+	other, twice := f.plan.pins[unit.first]
+	switch {
+	case slices.Contains(job.Pins, wanted):
+	case twice:
+		f.refuse(pin.Line, "the pin for %s contradicts the pin for %s on line %d", pin.ID, other.ID, other.Line)
+	case job.Units[unit.first].Unread:
+		f.refuse(pin.Line, "%s is both pinned and marked unread", pin.ID)
+	case slices.ContainsFunc(job.Cuts, func(c align.Clip) bool { return c.Sound == sound && c.Begin <= wanted.Begin && wanted.Begin < c.End }):
+		f.refuse(pin.Line, "the pin for %s, at %s in %s, lies in a stretch that is cut", pin.ID, clock(pin.Begin), pin.Audio)
+	default:
+		job.Pins, f.plan.pins[unit.first] = append(job.Pins, wanted), pin
+	}
+}
+
+func (b *build) explainPins(p *plan, conflict *align.PinError) error {
+	earlier, later := p.pins[conflict.Earlier.Unit], p.pins[conflict.Later.Unit]
+	return fmt.Errorf("%s:%d: the pins for %s and %s contradict each other: %[3]s comes first in the text, but is pinned at %[5]s in %s, and %[4]s at %[7]s in %s (line %d)",
+		b.Fixes, earlier.Line, earlier.ID, later.ID, clock(earlier.Begin), earlier.Audio, clock(later.Begin), later.Audio, later.Line)
+}

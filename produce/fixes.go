@@ -1,0 +1,122 @@
+package produce
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+)
+
+const fixesVersion = 1
+
+// Fixes are a producer's corrections, which a build obeys exactly. Recordings go by their source names.
+type Fixes struct {
+	Version int         `json:"version"`
+	Pins    []Pin       `json:"pins"`
+	Unread  []UnreadFix `json:"unread"`
+	Cut     []Cut       `json:"cut"`
+}
+
+// Pin says where a unit's clip begins. Text guards against an edited source, and may be left empty.
+type Pin struct {
+	ID    string  `json:"id"`
+	Text  string  `json:"text"`
+	Audio string  `json:"audio"`
+	Begin Seconds `json:"begin"`
+	Line  int     `json:"-"`
+}
+
+// UnreadFix says that nobody read a unit.
+type UnreadFix struct {
+	ID   string `json:"id"`
+	Text string `json:"text"`
+	Line int    `json:"-"`
+}
+
+// Cut is a stretch of a recording, such as a retake, that the book must not play.
+type Cut struct {
+	Clip
+	Line int `json:"-"`
+}
+
+// unset marks a time that the file leaves out, which must not pass for zero.
+const unset Seconds = -1
+
+// ReadFixes reads a fixes file. name appears in errors, with a line number.
+// A field that it does not know is an error, as a misspelt fix must not be ignored.
+func ReadFixes(r io.Reader, name string) (*Fixes, error) {
+	source, err := readJSON(r, name)
+	if err != nil {
+		return nil, err
+	}
+	var shape struct{ Version *int }
+	if err := json.Unmarshal(source.data, &shape); err != nil {
+		return nil, source.explain(err, 0)
+	}
+	if shape.Version != nil && *shape.Version != fixesVersion {
+		return nil, fmt.Errorf("%s:1: the fixes have version %d, expected %d", name, *shape.Version, fixesVersion)
+	}
+	fixes := &Fixes{Version: fixesVersion}
+	in := json.NewDecoder(bytes.NewReader(source.data))
+	in.DisallowUnknownFields()
+	_, err = in.Token()
+	for err == nil && in.More() {
+		key, _ := in.Token() // the syntax was checked above
+		switch strings.ToLower(fmt.Sprint(key)) {
+		case "version":
+			err = in.Decode(&shape.Version)
+		case "pins":
+			err = readList(source, in, &fixes.Pins, func(line int) Pin { return Pin{Begin: unset, Line: line} })
+		case "unread":
+			err = readList(source, in, &fixes.Unread, func(line int) UnreadFix { return UnreadFix{Line: line} })
+		case "cut":
+			err = readList(source, in, &fixes.Cut, func(line int) Cut { return Cut{Clip{Begin: unset, End: unset}, line} })
+		default:
+			err = source.explain(fmt.Errorf("unknown field %q, expected version, pins, unread or cut", key), in.InputOffset())
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	return fixes, nil
+}
+
+// readList reads entries one by one, so that each knows its line.
+func readList[T Pin | UnreadFix | Cut](source jsonSource, in *json.Decoder, list *[]T, blank func(line int) T) error {
+	if opening, _ := in.Token(); opening == nil {
+		return nil
+	} else if opening != json.Delim('[') {
+		return source.explain(errors.New("expected a list in [ ]"), in.InputOffset())
+	}
+	for in.More() {
+		start := int64(len(source.data) - len(bytes.TrimLeft(source.data[in.InputOffset():], ", \t\n")))
+		entry := blank(source.lineAt(start))
+		if err := in.Decode(&entry); err != nil {
+			return source.explain(err, start)
+		}
+		*list = append(*list, entry)
+	}
+	_, err := in.Token()
+	return err
+}
+
+// Write writes the fixes as JSON.
+func (f *Fixes) Write(w io.Writer) error {
+	return writeJSON(w, Fixes{fixesVersion, notNil(f.Pins), notNil(f.Unread), notNil(f.Cut)})
+}
+
+func (b *build) readFixes(context.Context) error {
+	if b.fixes = (&Fixes{}); b.Fixes == "" {
+		return nil
+	}
+	file, err := b.openInput(b.Fixes)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	b.fixes, err = ReadFixes(file, b.Fixes)
+	return err
+}

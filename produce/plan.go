@@ -1,0 +1,154 @@
+package produce
+
+import (
+	"slices"
+	"strings"
+
+	"dtbkit/align"
+	"dtbkit/dtbook"
+)
+
+// plan is the text as the aligner sees it.
+type plan struct {
+	units []dtbook.Unit
+	job   align.Job
+	// pieces has the part of a unit that each of the job's units is. That is all of it, unless a fix names one of its words.
+	pieces []piece
+	// notes has the element of each of the job's asides.
+	notes   []*dtbook.Node
+	targets map[string]fixTarget
+	pins    map[int]Pin
+}
+
+type piece struct {
+	unit  *dtbook.Unit
+	words []dtbook.Unit
+}
+
+// fixTarget is what an id in a fix stands for: some of the job's units.
+type fixTarget struct {
+	text       string
+	first, end int
+}
+
+func newPlan(units []dtbook.Unit, fixes *Fixes) *plan {
+	p := &plan{units: units, targets: map[string]fixTarget{}, pins: map[int]Pin{}}
+	fixed := map[string]bool{}
+	for _, pin := range fixes.Pins {
+		fixed[strings.TrimSpace(pin.ID)] = true
+	}
+	for _, fix := range fixes.Unread {
+		fixed[strings.TrimSpace(fix.ID)] = true
+	}
+	for i := range units {
+		unit, first := &units[i], len(p.pieces)
+		role, start := roleOf(units, i), 0
+		for end := 1; end < len(unit.Words); end++ {
+			if fixed[unit.Words[end-1].ID] || fixed[unit.Words[end].ID] {
+				p.add(unit, start, end, role)
+				role, start = align.Continuation, end
+			}
+		}
+		p.add(unit, start, len(unit.Words), role)
+		p.targets[unit.ID] = fixTarget{unit.Text, first, len(p.pieces)}
+	}
+	p.findNotes()
+	return p
+}
+
+func (p *plan) add(unit *dtbook.Unit, firstWord, endWord int, role align.Role) {
+	words, from, to := unit.Words[firstWord:endWord], 0, len(unit.Text)
+	if firstWord > 0 {
+		from = words[0].Offset
+	}
+	if endWord < len(unit.Words) {
+		to = unit.Words[endWord].Offset
+	}
+	spoken := align.Unit{Text: unit.Text[from:to], Role: role}
+	for _, word := range words {
+		spoken.Words = append(spoken.Words, word.Offset-from)
+	}
+	if len(words) == 1 {
+		p.targets[words[0].ID] = fixTarget{words[0].Text, len(p.pieces), len(p.pieces) + 1}
+	}
+	p.pieces, p.job.Units = append(p.pieces, piece{unit, words}), append(p.job.Units, spoken)
+}
+
+func roleOf(units []dtbook.Unit, i int) align.Role {
+	switch e := units[i].Element; dtbook.Name(e) {
+	case "pagenum", "noteref", "annoref", "linenum":
+		return align.Marker
+	case "img":
+		return align.Description
+	default:
+		if i > 0 && sentenceOf(e) == sentenceOf(units[i-1].Element) {
+			return align.Continuation
+		}
+	}
+	return align.Sentence
+}
+
+// sentenceOf returns the sentence, or failing that the heading, line or paragraph, that e is part of.
+func sentenceOf(e *dtbook.Node) *dtbook.Node {
+	for dtbook.IsInline(e) {
+		e = e.Parent
+	}
+	return e
+}
+
+func isNote(e *dtbook.Node) bool { return dtbook.Name(e) == "note" || dtbook.Name(e) == "annotation" }
+
+// noteID returns the id that a noteref or annoref leads to in this document, or "".
+func noteID(e *dtbook.Node) string {
+	if name := dtbook.Name(e); name != "noteref" && name != "annoref" {
+		return ""
+	}
+	target := e.Attr("idref")
+	return target[strings.IndexByte(target, '#')+1:]
+}
+
+// findNotes lets each note be read where it is printed, or after its first reference, or after that one's sentence or paragraph.
+func (p *plan) findNotes() {
+	asides := map[string]int{}
+	outermost := make([]*dtbook.Node, len(p.pieces))
+	for i, at := range p.pieces {
+		for e := at.unit.Element; e != nil; e = e.Parent {
+			if isNote(e) {
+				outermost[i] = e
+			}
+		}
+		if note := outermost[i]; note != nil && (i == 0 || outermost[i-1] != note) {
+			asides[note.Attr("id")] = len(p.notes)
+			p.notes, p.job.Asides = append(p.notes, note), append(p.job.Asides, align.Aside{First: i})
+		}
+		if outermost[i] != nil {
+			p.job.Asides[len(p.notes)-1].End = i + 1
+		}
+	}
+	for i, at := range p.pieces {
+		aside, ok := asides[noteID(at.unit.Element)]
+		if !ok || outermost[i] != nil || p.job.Asides[aside].After != nil {
+			continue
+		}
+		sentence := sentenceOf(at.unit.Element)
+		after := []int{i, p.lastWithin(i, sentence)}
+		if dtbook.Name(sentence) == "sent" {
+			after = append(after, p.lastWithin(i, sentenceOf(sentence.Parent)))
+		}
+		p.job.Asides[aside].After = slices.DeleteFunc(slices.Compact(after), func(last int) bool { return outermost[last] != nil })
+	}
+}
+
+// lastWithin returns the last piece, from i on, that lies within an element.
+func (p *plan) lastWithin(i int, container *dtbook.Node) int {
+	for ; i+1 < len(p.pieces); i++ {
+		e := p.pieces[i+1].unit.Element
+		for e != nil && e != container {
+			e = e.Parent
+		}
+		if e == nil {
+			break
+		}
+	}
+	return i
+}

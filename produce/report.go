@@ -1,0 +1,218 @@
+package produce
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"time"
+
+	"dtbkit/audio"
+	"dtbkit/dtbook"
+)
+
+const reportVersion = 1
+
+// Report says where each unit of a built book is read, and where somebody should listen.
+type Report struct {
+	Version   int     `json:"version"`
+	Generator string  `json:"generator"`
+	Title     string  `json:"title"`
+	UID       string  `json:"uid"`
+	Duration  Seconds `json:"duration"`
+	// Decoder is what decoded MP3; empty for a text-only book.
+	Decoder    audio.Decoder     `json:"decoder,omitempty"`
+	Inputs     ReportInputs      `json:"inputs"`
+	Recordings []ReportRecording `json:"recordings"`
+	Warnings   []Warning         `json:"warnings"`
+	Units      []ReportUnit      `json:"units"`
+	Extra      []ReportExtra     `json:"extra"`
+}
+
+// ReportInputs is how the book was built. Paths are relative to the report's folder.
+type ReportInputs struct {
+	Source    string             `json:"source"`
+	Audio     []string           `json:"audio,omitempty"`
+	Fixes     string             `json:"fixes,omitempty"`
+	Sync      dtbook.Granularity `json:"sync,omitempty"`
+	EncodeMP3 bool               `json:"encodeMP3,omitempty"`
+	Metadata  Metadata           `json:"metadata,omitzero"`
+}
+
+// ReportRecording ties a recording's name in the book to its source name, which fixes use.
+type ReportRecording struct {
+	Audio    string  `json:"audio"`
+	Source   string  `json:"source"`
+	Duration Seconds `json:"duration"`
+}
+
+// Status is the verdict on a unit.
+type Status string
+
+// The verdicts. Every unit of a text-only book is OK.
+const (
+	OK       Status = "ok"
+	Doubtful Status = "doubtful"
+	Unread   Status = "unread"
+)
+
+// ReportUnit is one sync unit. ID is its id in the built DTBook.
+type ReportUnit struct {
+	ID         string  `json:"id"`
+	Text       string  `json:"text"`
+	Status     Status  `json:"status"`
+	Confidence float64 `json:"confidence"`
+	Clips      []Clip  `json:"clips"`
+	// Sentence is the id of the sentence that a word belongs to, and whose confidence it shares.
+	Sentence string `json:"sentence,omitempty"`
+}
+
+// Clip is a stretch of a recording.
+type Clip struct {
+	Audio string  `json:"audio"`
+	Begin Seconds `json:"begin"`
+	End   Seconds `json:"end"`
+}
+
+// ReportExtra is speech that matches no text. After is the id of the unit read before it, or "".
+type ReportExtra struct {
+	Clip
+	After string `json:"after"`
+}
+
+// Warning is something that did not stop the build. Line is 0 when it has no one place.
+type Warning struct {
+	File    string `json:"file"`
+	Line    int    `json:"line,omitempty"`
+	Message string `json:"message"`
+}
+
+func (w Warning) String() string {
+	if w.Line == 0 {
+		return w.File + ": " + w.Message
+	}
+	return fmt.Sprintf("%s:%d: %s", w.File, w.Line, w.Message)
+}
+
+// Seconds is a time in whole milliseconds, which JSON holds as a number of seconds.
+type Seconds time.Duration
+
+// MarshalJSON implements json.Marshaler.
+func (s Seconds) MarshalJSON() ([]byte, error) {
+	return strconv.AppendFloat(nil, float64(time.Duration(s).Milliseconds())/1000, 'f', -1, 64), nil
+}
+
+// UnmarshalJSON implements json.Unmarshaler.
+func (s *Seconds) UnmarshalJSON(data []byte) error {
+	const longest = 1e8
+	seconds, err := strconv.ParseFloat(string(data), 64)
+	if err != nil || math.Abs(seconds) > longest {
+		return fmt.Errorf("the time is %s, expected a number of seconds such as 61.5", data)
+	}
+	*s = Seconds(time.Duration(math.Round(seconds*1000)) * time.Millisecond)
+	return nil
+}
+
+// Count returns how many units have the status.
+func (r *Report) Count(status Status) (count int) {
+	for _, unit := range r.Units {
+		if unit.Status == status {
+			count++
+		}
+	}
+	return count
+}
+
+// Doubts returns the doubtful units, least confident first. A sentence's words count once, by its first.
+func (r *Report) Doubts() (doubts []ReportUnit) {
+	for i, unit := range r.Units {
+		if unit.Status == Doubtful && (unit.Sentence == "" || i == 0 || r.Units[i-1].Sentence != unit.Sentence) {
+			doubts = append(doubts, unit)
+		}
+	}
+	slices.SortStableFunc(doubts, func(a, b ReportUnit) int { return cmp.Compare(a.Confidence, b.Confidence) })
+	return doubts
+}
+
+// NeedsReview reports whether anything is doubtful, unread or extra.
+func (r *Report) NeedsReview() bool { return r.Count(OK) < len(r.Units) || len(r.Extra) > 0 }
+
+// ReadReport reads a report file.
+func ReadReport(path string) (*Report, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, cannotOpen(path, err)
+	}
+	defer file.Close()
+	source, err := readJSON(file, path)
+	if err != nil {
+		return nil, err
+	}
+	report := &Report{}
+	if err := json.Unmarshal(source.data, report); err != nil {
+		return nil, source.explain(err, 0)
+	}
+	if report.Version != reportVersion {
+		return nil, fmt.Errorf("%s: the report has version %d, expected %d", path, report.Version, reportVersion)
+	}
+	return report, nil
+}
+
+// Write writes the report as JSON.
+func (r *Report) Write(w io.Writer) error {
+	whole := *r
+	whole.Recordings, whole.Warnings, whole.Units, whole.Extra = notNil(r.Recordings), notNil(r.Warnings), notNil(r.Units), notNil(r.Extra)
+	return writeJSON(w, whole)
+}
+
+// notNil makes an empty list [] in JSON, not null.
+func notNil[T any](list []T) []T {
+	if list == nil {
+		return []T{}
+	}
+	return list
+}
+
+// Options returns the options that build the book again, given the path that the report was read from.
+// Output is left to the caller.
+func (r *Report) Options(path string) Options {
+	resolve := func(input string) string {
+		if input = filepath.FromSlash(input); input == "" || filepath.IsAbs(input) {
+			return input
+		}
+		return filepath.Join(filepath.Dir(path), input)
+	}
+	in := r.Inputs
+	options := Options{Source: resolve(in.Source), Fixes: resolve(in.Fixes), Report: path, Sync: in.Sync, EncodeMP3: in.EncodeMP3, Metadata: in.Metadata}
+	if r.Decoder == audio.Builtin {
+		options.Decoder = audio.Builtin
+	}
+	for _, input := range in.Audio {
+		options.Audio = append(options.Audio, resolve(input))
+	}
+	return options
+}
+
+func (b *build) reportInputs() ReportInputs {
+	folder, _ := filepath.Abs(filepath.Dir(b.ReportPath()))
+	relative := func(input string) string {
+		if input == "" {
+			return ""
+		}
+		input, _ = filepath.Abs(input)
+		if path, err := filepath.Rel(folder, input); err == nil {
+			input = path
+		}
+		return filepath.ToSlash(input)
+	}
+	in := ReportInputs{Source: relative(b.Source), Fixes: relative(b.Fixes), Sync: b.Sync, EncodeMP3: b.EncodeMP3, Metadata: b.Metadata}
+	for _, input := range b.Audio {
+		in.Audio = append(in.Audio, relative(input))
+	}
+	return in
+}
