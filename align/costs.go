@@ -39,8 +39,14 @@ var (
 	// wordPause is the added cost of a pause inside a word.
 	wordPause = tune("pword", 6)
 
-	// beam is how far a path may fall behind the best and live. It must exceed the costs above by a good margin.
-	beam = tune("beam", 120)
+	// unitBeam is how far a path may fall behind the best one in or before the same unit, and live.
+	unitBeam = tune("beam", 80)
+	// bookBeam is how far it may fall behind the best of all. It must be wide, as a path that jumps
+	// ahead to a similar sentence leads for a long time before it has to pay.
+	bookBeam = tune("bookbeam", 1000)
+	// contextGain scales what a letter in context gains over the best rival. At 1, a phrase
+	// that the book repeats often outweighs all the evidence of pauses and order.
+	contextGain = tune("gain", 0.3)
 )
 
 // skipOver is the cost of passing over a state of each kind.
@@ -197,8 +203,14 @@ func (c *chain) advance(s *scorer, entry token, limit, offset float32) float32 {
 	alive := c.alive()
 	for i, k := range c.kinds[c.lo:c.hi] {
 		here, cost := alive[i], s.limits[k]
-		if distances != nil && distances[i]-s.best < cost {
-			cost = distances[i] - s.best
+		if distances != nil {
+			own := distances[i] - s.best
+			if own < 0 {
+				own *= contextGain
+			}
+			if own < cost {
+				cost = own
+			}
 		}
 		best := better(better(here.plus(stayIn[k]), oneBack), twoBack.plus(passed)).plus(cost - offset)
 		if alive[i] = best; best.cost < lowest {

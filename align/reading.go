@@ -29,7 +29,7 @@ func (s *scorer) follow(where stretch) reading {
 	for step := where.begin; step < where.end; step++ {
 		s.load(step)
 		r.asFiller += s.filler
-		lowest = c.advance(s, entry, lowest+beam, 0)
+		lowest = c.advance(s, entry, lowest+2*unitBeam, 0)
 		columns, trail = append(columns, column{c.lo, len(trail)}), append(trail, c.alive()...)
 		for i := range c.alive() {
 			c.alive()[i].origin = int32(c.lo + i)

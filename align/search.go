@@ -34,7 +34,10 @@ type junction struct {
 	pause, filler token
 	bypassed      token // arriving over an aside, within one step
 	chain         chain
+	inside        float32 // the lowest cost in the chain
 }
+
+var idleJunction = junction{pause: noPath, filler: noPath, bypassed: noPath, inside: unreachable}
 
 // search is a Viterbi beam search over the slots of one segment.
 type search struct {
@@ -59,7 +62,7 @@ func runSearch(with scorer, seg segment, within corridor) []stretch {
 	s := &search{scorer: with, segment: seg, lo: seg.firstSlot, hi: seg.firstSlot, compactAt: 1 << 16}
 	s.junctions = make([]junction, seg.endSlot-seg.firstSlot+1)
 	for i := range s.junctions {
-		s.junctions[i] = junction{pause: noPath, filler: noPath, bypassed: noPath}
+		s.junctions[i] = idleJunction
 	}
 	s.events = []event{{-1, nothing, int32(seg.begin)}}
 	s.at(s.lo).pause = token{}
@@ -91,7 +94,7 @@ func (s *search) record(t token, what, step int) token {
 func (s *search) consume(step, ceiling int) {
 	s.load(step)
 	onset := s.tape.onsetCost(step)
-	offset, limit := s.lowest, s.lowest+beam
+	offset, limit := s.lowest, s.lowest+bookBeam
 	lo, hi, reach := -1, s.lo, s.hi
 	arriving, skipping := noPath, noPath
 	s.lowest = unreachable
@@ -99,20 +102,22 @@ func (s *search) consume(step, ceiling int) {
 		j := s.at(slot)
 		held := s.pin != nil && slot == s.firstSlot // nothing but its own text may follow a pin
 		waiting := better(better(j.pause, j.bypassed), better(arriving, skipping))
+		follows := min(arriving.cost, j.bypassed.cost) <= waiting.cost || step == s.begin || waiting.cost < offset+runOnCost
 		if ended := j.filler.plus(onset); ended.cost < waiting.cost && ended.cost <= limit {
 			waiting = s.record(ended, nothing, step)
 		}
+		local := min(limit, min(waiting.cost, j.filler.cost, j.inside)+unitBeam)
 		lowest := s.wait(j, waiting, step, onset, limit, offset, held)
 
 		arriving, j.bypassed = noPath, noPath
 		if slot < s.endSlot {
 			entry := noPath
-			if slot < ceiling || held {
+			// Without a pause, only the unit after the one just read may start. Trying all would triple the work.
+			if slot < ceiling && (onset < runOnCost || follows) || held {
 				entry = waiting.plus(onset * s.runOnShare(slot))
 			}
-			var inside float32
-			arriving, inside = s.read(j, slot, entry, step, limit, offset)
-			lowest = min(lowest, inside)
+			arriving, j.inside = s.read(j, slot, entry, step, local, offset)
+			lowest = min(lowest, j.inside)
 			if arriving.cost <= limit {
 				reach = max(reach, slot+1)
 			}
@@ -209,14 +214,14 @@ func (s *search) evict(floor, step int) {
 		if s.pin == nil || slot > s.firstSlot {
 			moved = better(moved, better(j.pause, j.filler).plus(s.costOfLeaving(slot, floor)))
 		} else if j.pause.cost < unreachable/2 {
-			moved = better(moved, s.record(j.pause.plus(10*beam), slot, max(s.begin, step-1)))
+			moved = better(moved, s.record(j.pause.plus(bookBeam), slot, max(s.begin, step-1)))
 		}
 		if c := &j.chain; c.tokens != nil {
 			for i, t := range c.alive() {
 				moved = better(moved, t.plus(rest+hurryCost*float32(len(c.kinds)-1-c.lo-i)))
 			}
 		}
-		*j = junction{pause: noPath, filler: noPath, bypassed: noPath}
+		*j = idleJunction
 	}
 	s.lo, s.hi = floor, max(s.hi, floor)
 	if j := s.at(floor); moved.cost < j.pause.cost {
