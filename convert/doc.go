@@ -1,0 +1,7 @@
+// Package convert reads the sources that producers have, and gives valid DTBook 2005-3:
+// DTBook of any version, BookX 1.0, Project Gutenberg XML (guttext), and OEB 1.x packages
+// such as NIMAS. The format is recognised by content.
+//
+// No word is lost or moved. A fault with one sensible reading is repaired with a warning;
+// any other is refused with its line.
+package convert
