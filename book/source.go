@@ -1,0 +1,128 @@
+package book
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path"
+	"path/filepath"
+	"strings"
+)
+
+// ErrNoPackage is the cause when a folder or zip file holds no package file.
+var ErrNoPackage = errors.New("no package file (.opf) found, so this is not a DAISY 3 book")
+
+// Source is the files of a book. No name or symbolic link leads out of it.
+type Source struct {
+	// FS has the package file's folder as its root. It opens only folders and regular
+	// files, and the files can seek.
+	FS fs.FS
+	// Package is the package file's name in FS.
+	Package string
+
+	closer io.Closer
+}
+
+// OpenSource opens the book in a folder or a zip file, or the book of a package file.
+// The book may lie in a sub-folder if it is the only one. A zip file that breaks a limit
+// or has an entry that leads outside it gives a *RefusedError.
+func OpenSource(name string) (*Source, error) {
+	info, err := os.Stat(name)
+	if err != nil {
+		return nil, err
+	}
+	var s *Source
+	switch {
+	case info.IsDir():
+		s, err = openFolder(name, "")
+	case !info.Mode().IsRegular():
+		err = errNotRegular
+	case hasExtension(name, ".opf"):
+		s, err = openFolder(filepath.Dir(name), filepath.Base(name))
+	default:
+		s, err = openZip(name)
+	}
+	if err == nil && s.Package == "" {
+		if err = s.findPackage(); err != nil {
+			err = errors.Join(err, s.Close())
+		}
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	return s, nil
+}
+
+// OpenFolder returns the files of a folder, confined like those of a book, without looking for a package file.
+func OpenFolder(name string) (*Source, error) { return openFolder(name, "") }
+
+// Close releases the folder or zip file.
+func (s *Source) Close() error { return s.closer.Close() }
+
+func hasExtension(name, extension string) bool { return strings.EqualFold(path.Ext(name), extension) }
+
+func openFolder(folder, packageFile string) (*Source, error) {
+	root, err := os.OpenRoot(folder)
+	if err != nil {
+		return nil, err
+	}
+	return &Source{FS: regularFiles{root.FS()}, Package: packageFile, closer: root}, nil
+}
+
+var errNotRegular = errors.New("not a regular file")
+
+// regularFiles keeps readers from pipes and devices, which would block or never end.
+type regularFiles struct{ files fs.FS }
+
+func (r regularFiles) Stat(name string) (fs.FileInfo, error) { return fs.Stat(r.files, name) }
+
+func (r regularFiles) Open(name string) (fs.File, error) {
+	if info, err := r.Stat(name); err == nil && !info.IsDir() && !info.Mode().IsRegular() {
+		return nil, &fs.PathError{Op: "open", Path: name, Err: errNotRegular}
+	}
+	return r.files.Open(name)
+}
+
+// maxWrapping is how many folders may be wrapped around a book.
+const maxWrapping = 3
+
+// findPackage takes the package file nearest to the top, and makes its folder the root.
+func (s *Source) findPackage() (err error) {
+	folders := []string{"."}
+	for range maxWrapping + 1 {
+		var found, below []string
+		for _, folder := range folders {
+			entries, err := fs.ReadDir(s.FS, folder)
+			if err != nil && folder == "." {
+				return err
+			}
+			for _, entry := range entries {
+				switch name := entry.Name(); {
+				case strings.HasPrefix(name, ".") || name == "__MACOSX":
+				case entry.IsDir():
+					below = append(below, path.Join(folder, name))
+				case hasExtension(name, ".opf"):
+					found = append(found, path.Join(folder, name))
+				case strings.EqualFold(name, "ncc.html"):
+					folders = nil
+				}
+			}
+		}
+		switch {
+		case len(found) > 1:
+			return fmt.Errorf("there are %d package files, among them %s and %s; name one", len(found), found[0], found[1])
+		case len(found) == 1:
+			s.Package = path.Base(found[0])
+			s.FS, err = fs.Sub(s.FS, path.Dir(found[0]))
+			return err
+		case folders == nil:
+			return fmt.Errorf("%w; ncc.html is the mark of DAISY 2.02", ErrNoPackage)
+		case len(below) == 0:
+			return ErrNoPackage
+		}
+		folders = below
+	}
+	return ErrNoPackage
+}
