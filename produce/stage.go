@@ -9,13 +9,10 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
-	"time"
 
-	"github.com/gofrs/flock"
-	"golang.org/x/sync/errgroup"
-
-	"dtbkit/internal/atomicfile"
+	"dtbkit/internal/lockfile"
 )
 
 // stage is a hidden folder beside the target in which the book is written:
@@ -23,54 +20,96 @@ import (
 //	.NAME.dtb-RANDOM/lock      held while the build lives
 //	.NAME.dtb-RANDOM/book/     renamed to NAME when whole
 //	.NAME.dtb-RANDOM/earlier/  the replaced book, for an instant, where folders cannot be swapped
+//	.NAME.dtb-RANDOM/journal   tells how to put the report right after a kill
+//	.NAME.dtb-turn             held for an instant by whoever opens, publishes or sweeps a stage of NAME
 type stage struct {
 	target string
 	folder string
-	lock   *flock.Flock
+	lock   *lockfile.Lock
 }
+
+var leftoverName = regexp.MustCompile(`(?s)^\.(.+)\.dtb-(\d+|turn)$`)
 
 func stagePrefix(target string) string { return "." + filepath.Base(target) + ".dtb-" }
 
-func (b *build) openStage(context.Context) error {
+func turnPath(target string) string {
+	return filepath.Join(filepath.Dir(target), stagePrefix(target)+"turn")
+}
+
+// takeTurn keeps other builds of the target waiting, and sweeps what killed ones left.
+func takeTurn(ctx context.Context, target string) (*lockfile.Lock, error) {
+	turn, err := lockfile.Wait(ctx, turnPath(target))
+	if err != nil {
+		return nil, err
+	}
+	for _, name := range namesIn(filepath.Dir(target)) {
+		if random, ok := strings.CutPrefix(name, stagePrefix(target)); ok && random != "" && strings.Trim(random, "0123456789") == "" {
+			(&stage{target: target, folder: filepath.Join(filepath.Dir(target), name)}).sweep()
+		}
+	}
+	return turn, nil
+}
+
+// namesIn does not sort, as a catalogue's folder holds thousands of books.
+func namesIn(folder string) []string {
+	file, err := os.Open(folder)
+	if err != nil {
+		return nil
+	}
+	defer file.Close()
+	names, _ := file.Readdirnames(0)
+	return names
+}
+
+// Sweep removes what killed builds left beside the books in folder, and puts back a book or a report that one
+// was replacing. It leaves running builds alone. Build does the same for its own book.
+func Sweep(ctx context.Context, folder string) {
+	for _, name := range namesIn(folder) {
+		if match := leftoverName.FindStringSubmatch(name); match != nil && match[1] != "." && match[1] != ".." {
+			if turn, err := takeTurn(ctx, filepath.Join(realPath(folder), match[1])); err == nil {
+				turn.Release()
+			}
+		}
+	}
+}
+
+func (b *build) openStage(ctx context.Context) error {
 	target := realPath(b.Output)
-	sweepStages(target)
+	cannotWrite := func(err error) error { return fmt.Errorf("cannot write beside %s: %w", b.Output, causeOf(err)) }
+	if err := os.MkdirAll(filepath.Dir(target), 0o755); err != nil {
+		return cmp.Or(b.checkTarget(), cannotWrite(err))
+	}
+	turn, err := takeTurn(ctx, target)
+	if err != nil {
+		return cmp.Or(b.checkTarget(), cannotWrite(err))
+	}
+	defer turn.Release()
 	if err := b.checkTarget(); err != nil {
 		return err
 	}
-	err := os.MkdirAll(filepath.Dir(target), 0o755)
-	var folder string
-	if err == nil {
-		folder, err = os.MkdirTemp(filepath.Dir(target), stagePrefix(target))
-	}
-	if err == nil {
-		b.stage = &stage{target, folder, flock.New(filepath.Join(folder, "lock"))}
-		// On a file system without locks the build still works; only its leftovers stay after a kill.
-		_, _ = b.stage.lock.TryLock()
-		err = os.Mkdir(b.stage.path(""), 0o755)
-	}
+	folder, err := os.MkdirTemp(filepath.Dir(target), stagePrefix(target))
 	if err != nil {
-		return fmt.Errorf("cannot write beside %s: %w", b.Output, err)
+		return cannotWrite(err)
+	}
+	b.stage = &stage{target: target, folder: folder}
+	if b.stage.lock, err = lockfile.Try(filepath.Join(folder, "lock")); err != nil {
+		return cannotWrite(err)
+	}
+	if err := os.Mkdir(b.stage.path(""), 0o755); err != nil {
+		return cannotWrite(err)
 	}
 	return nil
 }
 
-// sweepStages removes what killed builds of the same target left, and puts back a book that one was replacing.
-func sweepStages(target string) {
-	entries, _ := os.ReadDir(filepath.Dir(target))
-	for _, entry := range entries {
-		if random, ok := strings.CutPrefix(entry.Name(), stagePrefix(target)); !ok || strings.Trim(random, "0123456789") != "" {
-			continue
-		}
-		left := &stage{target: target, folder: filepath.Join(filepath.Dir(target), entry.Name())}
-		// A build locks its stage before it makes the book's folder, so a young stage without one may be alive.
-		if info, err := entry.Info(); err != nil || !exists(left.path("")) && time.Since(info.ModTime()) < 10*time.Second && !exists(left.earlier()) {
-			continue
-		}
-		left.lock = flock.New(filepath.Join(left.folder, "lock"))
-		if locked, _ := left.lock.TryLock(); locked {
-			left.discard()
-		}
+// causeOf drops the names of hidden files from an error, as they mean nothing to the user.
+func causeOf(err error) error {
+	if cause, ok := errors.AsType[*os.PathError](err); ok {
+		return cause.Err
 	}
+	if cause, ok := errors.AsType[*os.LinkError](err); ok {
+		return cause.Err
+	}
+	return err
 }
 
 func exists(path string) bool {
@@ -83,14 +122,28 @@ func (s *stage) path(name string) string {
 }
 func (s *stage) earlier() string { return filepath.Join(s.folder, "earlier") }
 
+// sweep removes the stage if its build is dead. On a file system without locks nobody can tell, so it stays.
+func (s *stage) sweep() {
+	if info, err := os.Lstat(s.folder); err != nil || !info.IsDir() {
+		return
+	}
+	var err error
+	if s.lock, err = lockfile.Try(filepath.Join(s.folder, "lock")); err != nil {
+		return
+	}
+	if s.lock.Enforced() {
+		s.settle()
+		s.discard()
+	}
+}
+
 // discard removes the stage, but never the only copy of an earlier book. What it cannot remove, the next build sweeps.
 func (s *stage) discard() {
-	rescued := !exists(s.earlier()) || exists(s.target) || os.Rename(s.earlier(), s.target) == nil
-	if rescued {
-		_ = os.RemoveAll(s.path(""))
+	_ = os.RemoveAll(s.path(""))
+	if s.lock != nil {
+		s.lock.Release()
 	}
-	_ = s.lock.Close()
-	if rescued {
+	if !exists(s.earlier()) || exists(s.target) {
 		_ = os.RemoveAll(s.folder)
 	}
 }
@@ -119,70 +172,4 @@ func (s *stage) writeBytes(name string, data []byte) error {
 		_, err := w.Write(data)
 		return err
 	})
-}
-
-// commit makes the staged book the target.
-func (s *stage) commit() error {
-	if !exists(s.target) {
-		return os.Rename(s.path(""), s.target)
-	}
-	if swapFolders(s.path(""), s.target) == nil {
-		return nil
-	}
-	if err := os.Rename(s.target, s.earlier()); err != nil {
-		return err
-	}
-	return os.Rename(s.path(""), s.target)
-}
-
-// publish puts the book and its report in place. All that can fail for lack of space is done before the first rename.
-func (b *build) publish(ctx context.Context) error {
-	if err := b.checkTarget(); err != nil { // again, as the images are known now and time has passed
-		return err
-	}
-	report := realPath(b.ReportPath())
-	inBook, _ := filepath.Rel(b.stage.target, report)
-	if filepath.IsLocal(inBook) {
-		if err := b.stage.write(inBook, b.report.Write); err != nil {
-			return err
-		}
-	}
-	commit := func() error {
-		if err := cmp.Or(flushFolder(b.stage.path("")), ctx.Err()); err != nil {
-			return err
-		}
-		defer b.progress(Writing)(1)
-		return b.stage.commit()
-	}
-	if filepath.IsLocal(inBook) {
-		return commit()
-	}
-	if err := os.MkdirAll(filepath.Dir(report), 0o755); err != nil {
-		return fmt.Errorf("cannot write the report: %w", err)
-	}
-	return atomicfile.WriteThen(report, b.report.Write, commit)
-}
-
-// flushFolder forces a folder's files to disk, so that a power cut cannot leave them empty under their final names.
-func flushFolder(folder string) error {
-	var files []string
-	err := filepath.WalkDir(folder, func(path string, entry fs.DirEntry, err error) error {
-		if err == nil && !entry.IsDir() {
-			files = append(files, path)
-		}
-		return err
-	})
-	// The waits overlap, and the file system joins them into a few commits.
-	var flushes errgroup.Group
-	flushes.SetLimit(32)
-	for _, path := range files {
-		flushes.Go(func() error {
-			file, err := os.OpenFile(path, os.O_WRONLY, 0)
-			if err != nil {
-				return err
-			}
-			return cmp.Or(file.Sync(), file.Close())
-		})
-	}
-	return cmp.Or(flushes.Wait(), err)
 }
