@@ -65,12 +65,17 @@ func FromTree(tree *xmltree.Document) (*Document, error) {
 	if err := d.repairProlog(); err != nil {
 		return nil, err
 	}
-	for e := range tree.Root.Walk() {
+	d.Reindex()
+	return d, nil
+}
+
+// Reindex takes note of the ids in the tree. Call it after changing any, so that new ids differ from them.
+func (d *Document) Reindex() {
+	for e := range d.Tree.Root.Walk() {
 		if id, ok := e.Lookup("id"); ok {
 			d.ids[strings.ToLower(id)] = true
 		}
 	}
-	return d, nil
 }
 
 // Write writes the document as UTF-8.
@@ -103,7 +108,7 @@ func (d *Document) SetMeta(name, value string) {
 	}
 	kept := head.Children[first]
 	kept.SetAttr("content", value)
-	head.Children = slices.DeleteFunc(head.Children, func(e *Node) bool { return e != kept && named(e) })
+	d.RemoveMeta(func(e *Node) bool { return e != kept && named(e) })
 }
 
 // ID returns the id of e, after giving it one if it had none.

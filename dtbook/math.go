@@ -28,10 +28,40 @@ func (d *Document) Formulas() (formulas []*Node) {
 	return formulas
 }
 
+// declaresMath reports whether the DOCTYPE has the MathML extension, under the prefix that the formulas use.
+func (d *Document) declaresMath() bool {
+	doctype := d.Tree.Doctype
+	parameter := func(name, byDefault string) string {
+		for _, declared := range doctype.Declarations {
+			if declared.Kind == xmltree.ParameterEntity && declared.Name == name {
+				return strings.TrimSpace(declared.Body)
+			}
+		}
+		return byDefault
+	}
+	prefix, binding := "", "xmlns"
+	if parameter("MATHML.prefixed", "IGNORE") == "INCLUDE" {
+		prefix, binding = parameter("MATHML.prefix", "m")+":", "xmlns:"+parameter("MATHML.prefix", "m")
+	}
+	return doctype.IncludesMathML() && strings.Contains(doctype.Subset, "dtbook:smilref") && !holds(d.Book(), func(e *Node) bool {
+		return e.Space == MathNamespace && (e.Name != prefix+e.Local() || e.Inherited(binding) != MathNamespace)
+	})
+}
+
+// recogniseMath puts formulas whose namespace nobody declared into MathML's.
+func (d *Document) recogniseMath() {
+	for e := range d.Book().Walk() {
+		undeclared := e.Space == "" || e.Space == Namespace
+		if undeclared && (e.Local() == "math" || e.Parent.Space == MathNamespace && e.Parent.Local() != "annotation-xml") {
+			e.Space = MathNamespace
+		}
+	}
+}
+
 // declareMath gives a document that uses MathML the DOCTYPE that lets formulas carry a smilref.
 func (d *Document) declareMath() error {
 	formulas, doctype := d.Formulas(), d.Tree.Doctype
-	if len(formulas) == 0 || doctype.IncludesMathML() && strings.Contains(doctype.Subset, "dtbook:smilref") {
+	if len(formulas) == 0 || d.declaresMath() {
 		return nil
 	}
 	if d.Version() == "2005-1" {

@@ -10,7 +10,8 @@ import (
 	"dtbkit/internal/xmltree"
 )
 
-const latestVersion = "2005-3"
+// LatestVersion is the newest version of DTBook.
+const LatestVersion = "2005-3"
 
 var versionPattern = regexp.MustCompile(`2005-[123]`)
 
@@ -31,22 +32,30 @@ func (d *Document) repairProlog() error {
 	if declared == "" && written != "" && !versionPattern.MatchString(written) {
 		return d.Tree.Errorf(root, "the DTBook version is %q, expected 2005-1, 2005-2 or 2005-3", written)
 	}
-	version := cmp.Or(declared, versionPattern.FindString(written), latestVersion)
+	version := cmp.Or(declared, versionPattern.FindString(written), LatestVersion)
 	if declared == "" {
 		d.warn(root.Line, "the file has no DTBook DOCTYPE; that of version %s was added", version)
 	} else if written != "" && written != declared {
 		d.warn(root.Line, "version is %q but the DOCTYPE says %s, which was followed", written, declared)
 	}
+	if root.Space != Namespace {
+		d.warn(root.Line, "<dtbook> does not declare DTBook's namespace, which was added")
+	}
 	d.setVersion(version)
 	d.adoptNamespace()
+	d.recogniseMath()
 	if d.Head() == nil {
 		root.SetChildren(append([]*Node{newElement("head")}, root.Children...))
 	}
-	if version != latestVersion && holds(root, needsLatest) && (version == "2005-2" || d.fitsLatest()) {
-		d.setVersion(latestVersion)
+	if version != LatestVersion && holds(root, needsLatest) && (version == "2005-2" || d.fitsLatest()) {
+		d.setVersion(LatestVersion)
 	}
 	return d.declareMath()
 }
+
+// UseLatestVersion declares the document to be of the latest version. It changes no content,
+// so the caller must first remove what only 2005-1 allows.
+func (d *Document) UseLatestVersion() { d.setVersion(LatestVersion) }
 
 func (d *Document) setVersion(version string) {
 	wanted := xmltree.NewNISO(newElement("dtbook"), "dtbook", version).Doctype
@@ -94,12 +103,18 @@ func (d *Document) fitsLatest() bool {
 // on the elements of extension modules, and on title and bdo before 2005-3.
 func (d *Document) permit(e *Node, attribute, kind string) {
 	name := Name(e)
-	if name != "" && (name != "title" && name != "bdo" || d.Version() == latestVersion) {
+	if name != "" && (name != "title" && name != "bdo" || d.Version() == LatestVersion) {
 		return
 	}
 	if attribute == "id" && (name == "bdo" || name == "title" && d.Version() != "2005-1") {
 		return
 	}
+	d.DeclareAttribute(e, attribute, kind)
+}
+
+// DeclareAttribute lets all elements with the name of e have an attribute of a kind, such as
+// CDATA, by a declaration in the internal subset, unless that has one already.
+func (d *Document) DeclareAttribute(e *Node, attribute, kind string) {
 	doctype := d.Tree.Doctype
 	for _, declared := range doctype.Declarations {
 		if declared.Kind == xmltree.AttlistDeclaration && declared.Name == e.Name && slices.Contains(strings.Fields(declared.Body), attribute) {
@@ -114,7 +129,7 @@ func (d *Document) permit(e *Node, attribute, kind string) {
 // admits reports whether the grammar lets a wrapper element stand directly in e.
 func (d *Document) admits(e *Node, wrapper string) bool {
 	if !isForeign(e) {
-		return Name(e) != "title" || d.Version() == latestVersion
+		return Name(e) != "title" || d.Version() == LatestVersion
 	}
 	for _, declared := range d.Tree.Doctype.Declarations {
 		if declared.Kind == xmltree.ElementDeclaration && declared.Name == e.Name {

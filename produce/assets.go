@@ -6,8 +6,6 @@ import (
 	"encoding/base64"
 	"errors"
 	"fmt"
-	"io/fs"
-	"net/url"
 	"path"
 	"path/filepath"
 	"regexp"
@@ -18,6 +16,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"dtbkit/dtbook"
+	"dtbkit/internal/locate"
 	"dtbkit/internal/xmltree"
 	opf "dtbkit/package"
 )
@@ -33,24 +32,16 @@ type assets struct {
 	err    error             // the first failure to write
 }
 
-var stylesheetHref = regexp.MustCompile(`(\bhref\s*=\s*)(?:"([^"]*)"|'([^']*)')`)
-
 func (b *build) copyAssets(ctx context.Context) error {
 	a := &assets{build: b, copied: map[string]string{}, taken: map[string]bool{}}
-	for _, n := range b.doc.Tree.Prolog {
-		if match := stylesheetHref.FindStringSubmatch(n.Data); n.Name == "xml-stylesheet" && match != nil {
-			name := a.stylesheet(".", strings.ReplaceAll(match[2]+match[3], "&amp;", "&"), n.Line)
-			n.Data = strings.Replace(n.Data, match[0], match[1]+`"`+name+`"`, 1)
-		}
-	}
-	for e := range b.doc.Tree.Root.Walk() {
-		switch name := dtbook.Name(e); {
+	for _, file := range b.doc.Files() {
+		switch {
 		case ctx.Err() != nil:
 			return ctx.Err()
-		case name == "img":
-			e.SetAttr("src", a.image(".", e.Attr("src"), e.Line))
-		case name == "link" && (strings.Contains(strings.ToLower(e.Attr("rel")), "stylesheet") || e.Attr("type") == opf.TypeCSS):
-			e.SetAttr("href", a.stylesheet(".", e.Attr("href"), e.Line))
+		case file.IsStylesheet:
+			file.Set(a.stylesheet(".", file.Reference, file.Line))
+		default:
+			file.Set(a.image(".", file.Reference, file.Line))
 		}
 	}
 	a.completeFormulas()
@@ -71,7 +62,6 @@ func (a *assets) completeFormulas() {
 			e.SetAttr("alttext", dtbook.Label(e))
 			a.substitute(e.Line, "the formula has no alttext", "using its symbols in order")
 		}
-		e.SetAttr("altimg", a.image(".", e.Attr("altimg"), e.Line))
 	}
 	fallback := a.reserve("mathml-fallback", ".xsl")
 	a.add(fallback, opf.TypeXSLT, mathFallback)
@@ -80,51 +70,13 @@ func (a *assets) completeFormulas() {
 		opf.Entry{Name: "DTBook-XSLTFallback", Scheme: dtbook.MathNamespace, Value: fallback})
 }
 
-// find returns the path, in the source's folder, of the file that a reference in folder base means.
-// It forgives what works on the author's own system: backslashes, raw spaces, letter case and accent forms.
-func (a *assets) find(base, reference string) (string, error) {
-	reference = strings.ReplaceAll(strings.TrimSpace(reference), `\`, "/")
-	if reference == "" {
-		return "", errors.New("names no file")
-	}
-	candidates := []string{reference}
-	if location, err := url.Parse(reference); err == nil && location.Host != "" {
-		return "", errors.New("is on the web, and nothing is fetched")
-	} else if err == nil && location.Scheme == "" {
-		candidates = []string{location.Path, reference}
-	}
-	if !fs.ValidPath(path.Join(base, candidates[0])) || path.IsAbs(reference) || strings.Contains(reference, ":/") {
-		return "", errors.New("lies outside the source's folder")
-	}
-	for _, candidate := range candidates {
-		if found, ok := a.lookUp(path.Join(base, candidate)); ok {
-			return found, nil
-		}
-	}
-	return "", errors.New("is missing")
-}
-
-func (a *assets) lookUp(name string) (string, bool) {
-	if _, err := a.folder.Lstat(name); err == nil || name == "." {
-		return name, true
-	}
-	folder, ok := a.lookUp(path.Dir(name))
-	entries, _ := fs.ReadDir(a.folder.FS(), folder)
-	for _, entry := range entries {
-		if ok && strings.EqualFold(norm.NFC.String(entry.Name()), norm.NFC.String(path.Base(name))) {
-			return path.Join(folder, entry.Name()), true
-		}
-	}
-	return "", false
-}
-
 // load returns what a reference leads to, and the path that stands for it.
 func (a *assets) load(base, reference, kind string) (data []byte, source string, err error) {
 	if header, encoded, ok := strings.Cut(reference, ";base64,"); ok && strings.HasPrefix(header, "data:") {
 		data, err = base64.StdEncoding.DecodeString(strings.Join(strings.Fields(encoded), ""))
 		return data, "embedded/" + strconv.Itoa(len(a.copied)), err
 	}
-	if source, err = a.find(base, reference); err != nil || a.copied[kind+source] != "" {
+	if source, err = locate.Find(a.folder.FS(), base, reference); err != nil || a.copied[kind+source] != "" {
 		return nil, source, err
 	}
 	info, err := a.folder.Stat(source)

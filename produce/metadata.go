@@ -3,17 +3,13 @@ package produce
 import (
 	"cmp"
 	"context"
-	"crypto/sha256"
 	"fmt"
 	"os"
-	"path/filepath"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
-
-	"golang.org/x/text/unicode/norm"
 
 	"dtbkit/dtbook"
 	"dtbkit/internal/xmltree"
@@ -54,14 +50,12 @@ func (b *build) settleMetadata(context.Context) error {
 	}
 	book, given := b.doc.Book(), b.Metadata
 	rootLanguage := cmp.Or(book.Inherited("xml:lang"), book.Child("bodymatter").Attr("xml:lang"))
-	if !languageTag.MatchString(rootLanguage) {
-		rootLanguage = ""
-	}
-	b.meta.title = b.settle("dc:Title", "--title", given.Title, dtbook.Label(book.Child("frontmatter").Child("doctitle")), b.fallbackTitle())
-	b.meta.language = b.settle("dc:Language", "--language", given.Language, rootLanguage, "und")
-	b.meta.uid = b.settle("dtb:uid", "--uid", given.UID, b.doc.Meta("dc:Identifier"), b.derivedUID())
-	b.settle("dc:Publisher", "--publisher", given.Publisher, "", "Unknown")
-	b.settle("dc:Date", "", "", "", today)
+	// Title and uid come first, in the order in which importing adds them.
+	b.meta.title = b.settle("dc:Title", "--title", given.Title, b.doc.LikelyTitle)
+	b.meta.uid = b.settle("dtb:uid", "--uid", given.UID, b.doc.LikelyUID)
+	b.meta.language = b.settle("dc:Language", "--language", given.Language, func() string { return cmp.Or(rootLanguage, "und") })
+	b.settle("dc:Publisher", "--publisher", given.Publisher, func() string { return "Unknown" })
+	b.settle("dc:Date", "", "", func() string { return today })
 	if narrator := xmltree.Collapse(given.Narrator); narrator != "" {
 		b.doc.SetMeta("dtb:narrator", narrator)
 	}
@@ -72,8 +66,11 @@ func (b *build) settleMetadata(context.Context) error {
 			}
 		}
 	}
-	for e := range b.doc.Head().Elements() {
-		b.carry(e)
+	metas := slices.Collect(b.doc.Head().Elements())
+	for i, e := range metas {
+		if !dtbook.IsQualifier(e) {
+			b.carry(e, metas[i+1:])
+		}
 	}
 	isUID := func(e opf.Entry) bool { return e.Name == "dc:Identifier" && e.Value == b.meta.uid }
 	if !slices.ContainsFunc(b.meta.dublinCore, isUID) {
@@ -84,26 +81,27 @@ func (b *build) settleMetadata(context.Context) error {
 	return nil
 }
 
-// settle gives required metadata its value: the user's, the head's, what the text says elsewhere, or a stand-in.
-func (b *build) settle(name, flag, given, inText, standIn string) string {
-	value, inHead := xmltree.Collapse(given), b.doc.Meta(name)
-	if value == "" && inHead != "" && wellFormed(name, inHead) {
-		if name == "dtb:uid" {
-			b.doc.SetMeta(name, inHead) // there must be one only, and it must match exactly
+// settle gives required metadata its value: the user's, the head's first that is well formed, or a stand-in.
+func (b *build) settle(name, flag, given string, standIn func() string) string {
+	value, lack, line := xmltree.Collapse(given), "the source has no "+name, b.doc.Head().Line
+	for e := range b.doc.Head().Elements() {
+		switch inHead := xmltree.Collapse(e.Attr("content")); {
+		case value != "" || e.Attr("name") != name || inHead == "":
+		case !wellFormed(name, inHead):
+			lack, line = fmt.Sprintf("%s is %q, which is not in the standard's form", name, inHead), e.Line
+		case name == "dtb:uid": // there must be one only, and it must match exactly
+			value = inHead
+		default:
+			return inHead
 		}
-		return inHead
 	}
 	if value == "" {
-		lack := "the head has no " + name
-		if inHead != "" {
-			lack = fmt.Sprintf("%s is %q, which is not in the standard's form", name, inHead)
-		}
-		value = cmp.Or(inText, standIn)
+		value = standIn()
 		remedy := fmt.Sprintf("using %q", value)
 		if flag != "" {
 			remedy += " (set it with " + flag + ")"
 		}
-		b.substitute(b.doc.Head().Line, lack, remedy)
+		b.substitute(line, lack, remedy)
 	}
 	b.doc.SetMeta(name, value)
 	return value
@@ -131,13 +129,13 @@ var (
 )
 
 // carry takes a meta element of the head over to the package, if the package may hold it.
-func (b *build) carry(e *dtbook.Node) {
+func (b *build) carry(e *dtbook.Node, following []*dtbook.Node) {
 	entry := opf.Entry{Name: e.Attr("name"), Value: xmltree.Collapse(e.Attr("content")), Language: e.Attr("xml:lang")}
 	if dtbook.Name(e) != "meta" || entry.Value == "" || !xmltree.IsToken(entry.Name) {
 		return
 	}
 	if !wellFormed(entry.Name, entry.Value) {
-		b.warn(b.Source, e.Line, "%s is %q, which is not in the standard's form; the package leaves it out", entry.Name, entry.Value)
+		b.warn(b.doc.Tree.Name, e.Line, "%s is %q, which is not in the standard's form; the package leaves it out", entry.Name, entry.Value)
 		return
 	}
 	prefix, term, _ := strings.Cut(entry.Name, ":")
@@ -147,7 +145,7 @@ func (b *build) carry(e *dtbook.Node) {
 			entry.Scheme = scheme
 		}
 		if prefix == "dc" && slices.Contains(dublinCoreTerms, term) {
-			b.meta.dublinCore = append(b.meta.dublinCore, entry)
+			b.meta.dublinCore = append(b.meta.dublinCore, qualified(entry, following))
 		}
 	case "dtb":
 		seen := slices.ContainsFunc(b.meta.other, func(other opf.Entry) bool { return other.Name == entry.Name })
@@ -161,20 +159,22 @@ func (b *build) carry(e *dtbook.Node) {
 	}
 }
 
-func (b *build) fallbackTitle() string {
-	for e := range b.doc.Book().Walk() {
-		if heading := dtbook.Label(dtbook.Heading(e)); heading != "" {
-			return heading
+// qualified gives an entry the role, file-as and event that follow it in the head, where the package's grammar has them.
+func qualified(entry opf.Entry, following []*dtbook.Node) opf.Entry {
+	isPerson := entry.Name == "dc:Creator" || entry.Name == "dc:Contributor"
+	for _, e := range following {
+		switch name, value := e.Attr("name"), xmltree.Collapse(e.Attr("content")); {
+		case !dtbook.IsQualifier(e):
+			return entry
+		case name == dtbook.MetaRole && isPerson && xmltree.IsToken(value):
+			entry.Role = value
+		case name == dtbook.MetaFileAs && isPerson:
+			entry.FileAs = value
+		case name == dtbook.MetaEvent && entry.Name == "dc:Date" && xmltree.IsToken(value):
+			entry.Event = value
 		}
 	}
-	return strings.TrimSuffix(filepath.Base(b.Source), filepath.Ext(b.Source))
-}
-
-// derivedUID is a UUID (version 8) made from the words, so the same text gets the same one however it was saved.
-func (b *build) derivedUID() string {
-	id := sha256.Sum256(norm.NFC.Bytes([]byte(b.meta.title + " " + xmltree.Collapse(b.doc.Book().Text()))))
-	id[6], id[8] = id[6]&0x0F|0x80, id[8]&0x3F|0x80
-	return fmt.Sprintf("urn:uuid:%x-%x-%x-%x-%x", id[:4], id[4:6], id[6:8], id[8:10], id[10:16])
+	return entry
 }
 
 func buildDate() (string, error) {

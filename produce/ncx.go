@@ -9,6 +9,7 @@ import (
 
 	"dtbkit/dtbook"
 	"dtbkit/internal/version"
+	"dtbkit/internal/xmltree"
 	"dtbkit/ncx"
 	"dtbkit/smil"
 )
@@ -124,12 +125,19 @@ func (n *navigator) points(parent *dtbook.Node) (points []*ncx.Target) {
 			}
 			continue
 		}
+		if dtbook.HasClass(e, dtbook.ClassUnlisted) {
+			points = append(points, n.points(e)...)
+			continue
+		}
 		heading := dtbook.Heading(e)
 		label, start := n.label(heading), n.firstPlayed(e, nil)
 		if label.Text != "" {
 			start = cmp.Or(n.firstPlayed(heading, func(inner *dtbook.Node) bool { return !structureOf(inner).skippable }), start)
 		} else if label = n.opening(e); label.Text == "" {
 			label = ncx.Label{Text: "Untitled section", Language: labelLanguage}
+		}
+		if title := xmltree.Collapse(e.Attr("title")); title != "" && dtbook.HasClass(e, dtbook.ClassTOCTitle) {
+			label.Text, label.Language = title, "" // nobody read it, so the sound stays that of the heading
 		}
 		if start != nil {
 			point := n.target(start, e.Local(), label)
@@ -171,10 +179,13 @@ func (n *navigator) lists() (lists []ncx.List) {
 	}
 	for _, e := range n.spine.order {
 		s := structureOf(e)
-		if s.list == "" {
+		if s.list == "" || dtbook.HasClass(e, dtbook.ClassUnlisted) {
 			continue
 		}
 		label := n.opening(e)
+		if s.name == "img" && dtbook.HasClass(e, dtbook.ClassIllustration) {
+			label = n.label(e)
+		}
 		if reference := references[e.Attr("id")]; isNote(e) && dtbook.Label(reference) != "" {
 			label = n.label(reference)
 		}

@@ -6,7 +6,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"dtbkit/dtbook"
+	"dtbkit/convert"
 )
 
 // openInput opens a file that the user named.
@@ -35,12 +35,13 @@ func (b *build) readSource(context.Context) error {
 	if b.folder, err = os.OpenRoot(filepath.Dir(b.Source)); err != nil {
 		return cannotOpen(filepath.Dir(b.Source), err)
 	}
-	if b.doc, err = dtbook.Read(file, b.Source, b.folder.FS()); err != nil {
+	source, err := convert.Read(file, b.Source, b.folder.FS())
+	if err != nil {
 		return err
 	}
-	for _, w := range b.doc.Warnings {
-		b.warn(b.Source, w.Line, "%s", w.Message)
+	b.doc, b.inputs = source.Document, append(b.inputs, source.Inputs...)
+	for _, w := range source.Warnings {
+		b.warn(w.File, w.Line, "%s", w.Message)
 	}
-	b.doc.ClearSmilrefs()
 	return nil
 }

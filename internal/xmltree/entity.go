@@ -29,6 +29,9 @@ func (p *parser) reference(s *scanner, out *strings.Builder, allowExternal bool,
 		return nil
 	}
 	entity := p.general[name]
+	if entity == nil && htmlCharacter(name) == "" {
+		entity = p.declaredElsewhere(s, name)
+	}
 	if entity == nil {
 		return p.namedCharacter(s, name, out)
 	}
@@ -53,11 +56,53 @@ func characterReference(s *scanner, out *strings.Builder) error {
 	return nil
 }
 
-// namedCharacter resolves the names that HTML and MathML share, without their DTDs.
-func (p *parser) namedCharacter(s *scanner, name string, out *strings.Builder) error {
-	text := html.UnescapeString("&" + name + ";")
+// declaredElsewhere finds an entity that the internal subset lacks, as far as the options allow.
+func (p *parser) declaredElsewhere(s *scanner, name string) *Declaration {
+	if p.LocalDTD && p.doc.Doctype != nil {
+		p.LocalDTD = false
+		p.readLocalEntities(s)
+	}
+	if p.general[name] == nil && p.Implied != nil {
+		if file := p.Implied(name); file != "" {
+			p.general[name] = &Declaration{Kind: GeneralEntity, Name: name, SystemID: file}
+		}
+	}
+	return p.general[name]
+}
+
+// readLocalEntities takes the general entities from the external subset and nothing
+// else, so that a DTD with errors, or one that cannot be read, does no harm.
+func (p *parser) readLocalEntities(s *scanner) {
+	faults, doctype := p.doc.Faults, p.doc.Doctype
+	declarations := doctype.Declarations
+	defer func() { p.doc.Faults, doctype.Declarations = faults, declarations }()
+	dtd := &Declaration{Kind: ParameterEntity, Name: doctype.Name, SystemID: doctype.SystemID}
+	text, err := p.load(s, dtd)
+	for in := s.within(text); err == nil && !in.done(); {
+		switch {
+		case in.take("<!--"):
+			_, err = in.until("-->", "this comment")
+		case in.take("<!ENTITY"):
+			_ = p.entityDeclaration(in, dtd.loadedFrom)
+		default:
+			in.pos++
+		}
+	}
+}
+
+// htmlCharacter returns what a name that HTML and MathML share stands for, or "".
+func htmlCharacter(name string) string {
 	// A longer result is the name unchanged, or HTML's reading of a prefix such as "&not".
-	if utf8.RuneCountInString(text) > 2 {
+	if text := html.UnescapeString("&" + name + ";"); utf8.RuneCountInString(text) <= 2 {
+		return text
+	}
+	return ""
+}
+
+// namedCharacter resolves the named characters of HTML and MathML, without their DTDs.
+func (p *parser) namedCharacter(s *scanner, name string, out *strings.Builder) error {
+	text := htmlCharacter(name)
+	if text == "" {
 		if slices.ContainsFunc(p.doc.Faults, func(f Fault) bool { return f.Kind == MissingEntity }) {
 			return s.errorf("the entity &%s; is not declared; it may be in a file that the DOCTYPE names and that is missing", name)
 		}
@@ -112,14 +157,14 @@ func (p *parser) load(s *scanner, entity *Declaration) (string, error) {
 	if location.Scheme != "" || path.IsAbs(location.Path) || !fs.ValidPath(name) {
 		return "", s.refusef("the entity %s leads outside the document's folder, to %s", entity.reference(), entity.SystemID)
 	}
-	if p.folder == nil {
+	if p.Folder == nil {
 		return missing("cannot be read from here")
 	}
-	info, err := fs.Stat(p.folder, name)
+	info, err := fs.Stat(p.Folder, name)
 	if errors.Is(err, fs.ErrNotExist) || err == nil && !info.Mode().IsRegular() {
 		return missing("is missing")
 	}
-	file, err := p.folder.Open(name)
+	file, err := p.Folder.Open(name)
 	if err != nil {
 		return "", s.refusef("the entity %s cannot be read: %v", entity.reference(), err)
 	}

@@ -15,12 +15,27 @@ import (
 // document's own folder: external entities are read from there and from nowhere else.
 // A fault in the document is an *Error.
 func Parse(r io.Reader, name string, folder fs.FS) (*Document, error) {
+	return ParseWith(r, name, Options{Folder: folder})
+}
+
+// Options say where a document's entities come from.
+type Options struct {
+	// Folder is the document's own folder, or nil.
+	Folder fs.FS
+	// LocalDTD looks for an undeclared entity in the DTD that the DOCTYPE names, if that lies in Folder.
+	LocalDTD bool
+	// Implied, if set, returns the file that a still undeclared entity stands for, or "".
+	Implied func(entity string) string
+}
+
+// ParseWith is Parse for formats whose entities are declared outside the document.
+func ParseWith(r io.Reader, name string, options Options) (*Document, error) {
 	text, err := readText(r, name)
 	if err != nil {
 		return nil, err
 	}
 	p := &parser{
-		doc: &Document{Name: name}, folder: folder,
+		doc: &Document{Name: name}, Options: options,
 		general: map[string]*Declaration{}, parameters: map[string]*Declaration{}, reported: map[string]bool{},
 		namespaces: map[string][]string{"xml": {"http://www.w3.org/XML/1998/namespace"}},
 	}
@@ -61,8 +76,8 @@ func readText(r io.Reader, name string) (textfile.Text, error) {
 }
 
 type parser struct {
+	Options
 	doc        *Document
-	folder     fs.FS
 	general    map[string]*Declaration
 	parameters map[string]*Declaration
 	namespaces map[string][]string // for each prefix, the stack of its bindings
@@ -178,7 +193,7 @@ func (p *parser) element(s *scanner, depth int) (*Node, error) {
 		return nil, err
 	}
 	p.flushText(n)
-	if !s.take("</") {
+	if n.EndLine = s.currentLine(); !s.take("</") {
 		return nil, s.expected(fmt.Sprintf("</%s> to close the element from line %d", n.Name, n.Line))
 	}
 	if name := s.name(); name != n.Name {

@@ -29,6 +29,7 @@ type Attr struct{ Name, Value string }
 type Node struct {
 	Kind     Kind
 	Line     int    // where it starts; 0 for a node that was not read from a file
+	EndLine  int    // where an element's end tag is, if it has one
 	Name     string // an element's name as written, or an instruction's target
 	Space    string // an element's namespace
 	Data     string // the content of any other node

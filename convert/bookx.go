@@ -1,0 +1,302 @@
+package convert
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"dtbkit/dtbook"
+	"dtbkit/internal/xmltree"
+)
+
+// counterpart is the DTBook element that stands for one of another format. If classed, the other's name becomes its class.
+type counterpart struct {
+	name    string
+	classed bool
+}
+
+// counterparts reads a table whose keys are DTBook names, with a dot after those that take a class.
+func counterparts(table map[string]string) map[string]counterpart {
+	all := map[string]counterpart{}
+	for target, sources := range table {
+		name, classed := strings.CutSuffix(target, ".")
+		for source := range names(sources) {
+			all[source] = counterpart{name, classed}
+		}
+	}
+	return all
+}
+
+var bookxCounterparts = counterparts(map[string]string{
+	"p": "p", "blockquote": "quote", "list": "list", "li": "listitem", "note": "note", "noteref": "noteref", "a": "link",
+	"poem": "verse", "title": "versetitle", "author": "verseauthor", "linegroup.": "stanza banner",
+	"line": "verseline bannerline addressline", "address": "addressblock", "dateline": "dateline",
+	"epigraph": "epigraph-div", "imggroup": "imageblock", "img": "image", "caption": "caption",
+	"dt": "term", "dd": "definition", "sub": "sub", "sup": "sup", "span": "hi", "span.": "foreign",
+	"hd":      "parttitle chaptitle sectitle subsectitle notestitle glossarytitle",
+	"p.":      "subtitle ending salute signed role notemark themebreak",
+	"div.":    "letter opener closer notescommentary glossarycommentary gloss",
+	"level1.": "epigraph-book dedication notes glossary",
+})
+
+// titleRanks orders BookX's flat titles, and names the divisions that they open.
+var titleRanks = map[string]struct {
+	rank  int
+	class string
+}{"parttitle": {1, "part"}, "chaptitle": {2, "chapter"}, "sectitle": {3, "section"}, "subsectitle": {4, "subsection"}}
+
+// highlights has the hi types that DTBook has an element for. The rest are spans, as they are not to be stressed.
+var highlights = map[string]string{
+	"computer-text": "code", "quote": "q", "title": "cite", "vocal-stress-mild": "em", "vocal-stress-strong": "strong",
+}
+
+// bookxConverter makes new elements throughout and copies only the attributes that it
+// knows, so neither a privcomment nor a comment can reach the result.
+type bookxConverter struct{ *reader }
+
+func (r *reader) fromBookX(source *xmltree.Document) *xmltree.Document {
+	c, root := bookxConverter{r}, source.Root
+	for _, problem := range checkBookXMeaning(root) {
+		if !mendedLater[problem.Rule] {
+			r.warn(problem.Line, "%s", problem.Message)
+		}
+	}
+	head := element(root, "head")
+	front, body, rear := element(root, "frontmatter"), element(root, "bodymatter"), element(root, "rearmatter")
+	addMeta(head, root, "dc:Language", bookxLanguage(root))
+	var flat []*node
+	for _, n := range root.Children {
+		switch {
+		case n.Local() == "bookinfo":
+			front.Append(c.bookinfo(n, head)...)
+		case n.Local() == "frontmatter" && allBlank(flat):
+			copyCommon(n, front).Append(c.children(n)...)
+		case n.Local() == "bodymatter" && allBlank(rear.Children):
+			copyCommon(n, body)
+			flat = append(flat, n.Children...)
+		case n.Local() == "endmatter":
+			copyCommon(n, rear).Append(c.children(n)...)
+		case allBlank(rear.Children):
+			flat = append(flat, n)
+		default:
+			rear.Append(c.convert(n)...)
+		}
+	}
+	c.nest(flat, body)
+	book := copyCommon(root, element(root, "book")).Append(front, body, rear)
+	book.RemoveAttr("xml:lang")
+	return newDTBook(source, bookxLanguage(root), head, book)
+}
+
+func bookxLanguage(e *node) string { return cmp.Or(e.Attr("lang"), e.Attr("xml:lang")) }
+
+// copyCommon carries BookX's common attributes over, and returns to.
+func copyCommon(from, to *node) *node {
+	for _, a := range element(from, "", "id", from.Attr("id"), "xml:lang", bookxLanguage(from), "title", from.Attr("pubcomment")).Attrs {
+		to.SetAttr(a.Name, a.Value)
+	}
+	return to
+}
+
+// nest turns flat titles into levels. A title goes under the nearest one of higher rank, whatever ranks lie between.
+func (c bookxConverter) nest(flat []*node, body *node) {
+	open, ranks := []*node{body}, []int{0}
+	var waiting []*node // images that belong with what comes next
+	for _, n := range flat {
+		title, isTitle := titleRanks[n.Local()]
+		if isTitle {
+			for ranks[len(ranks)-1] >= title.rank {
+				open, ranks = open[:len(open)-1], ranks[:len(ranks)-1]
+			}
+			level := element(n, "level1", "class", title.class)
+			listInContents(n, level, "yes")
+			open[len(open)-1].Append(level)
+			open, ranks = append(open, level), append(ranks, title.rank)
+		}
+		waiting = append(waiting, c.convert(n)...)
+		if !isBlank(n) && (n.Local() != "imageblock" || n.Attr("assocwith") == "prev") {
+			open[len(open)-1].Append(waiting...)
+			waiting = nil
+		}
+	}
+	open[len(open)-1].Append(waiting...)
+}
+
+func listInContents(from, level *node, byDefault string) {
+	if cmp.Or(from.Attr("tocitem"), byDefault) == "no" {
+		addClass(level, dtbook.ClassUnlisted)
+	} else {
+		setTOCTitle(level, from.Attr("toctitle"))
+	}
+}
+
+func (c bookxConverter) children(from *node) (converted []*node) {
+	for _, child := range from.Children {
+		converted = append(converted, c.convert(child)...)
+	}
+	return converted
+}
+
+func (c bookxConverter) convert(from *node) []*node {
+	if from.Kind != xmltree.Element {
+		return copyText(from)
+	}
+	name := from.Local()
+	target, known := bookxCounterparts[name]
+	if !known {
+		target = c.unknown(from, models[bookxCounterparts[from.Parent.Local()].name], bookxElements[name])
+	}
+	e := copyCommon(from, element(from, target.name))
+	if target.classed {
+		addClass(e, name)
+	}
+	children := c.children(from)
+	switch name {
+	case "image":
+		return append([]*node{bookxImage(from, e)}, children...)
+	case "imageblock":
+		return bookxImageBlock(from, e.Append(children...))
+	case "noteref":
+		e.SetAttr("idref", from.Attr("notetarget"))
+		children = []*node{text(from.Text())}
+	case "gloss":
+		return bookxGloss(e, children)
+	case "epigraph-book", "dedication", "notes", "glossary":
+		return []*node{bookxDivision(from, e, children)}
+	}
+	refineBookX(from, e)
+	return []*node{e.Append(children...)}
+}
+
+// refineBookX gives e the meaning of the attributes that are particular to from.
+func refineBookX(from, e *node) {
+	request := func(attribute, prefix, usual string) {
+		if value := strings.TrimSpace(from.Attr(attribute)); value != "" && value != usual {
+			addClass(e, prefix+value)
+		}
+	}
+	switch from.Local() {
+	case "p":
+		if continuesParagraph(from) {
+			addClass(e, "continuation")
+		}
+	case "list":
+		e.SetAttr("type", cmp.Or(map[string]string{"ordered": "ol", "noglyph": "pl"}[from.Attr("marker")], "ul"))
+	case "hi":
+		e.Name = cmp.Or(highlights[from.Attr("type")], e.Name)
+		addClass(e, from.Attr("type"))
+		addClass(e, slices.DeleteFunc(strings.Fields(from.Attr("visual-request")), func(value string) bool { return visualProperty(value) == "" })...)
+	case "link":
+		setLink(e, from.Attr("linktarget"))
+		request("hidden-request", "hidden-", "no")
+	case "verseline":
+		request("indent-request", "indent-", "0")
+	case "banner":
+		addClass(e, "align-"+cmp.Or(strings.TrimSpace(from.Attr("align-request")), "center"))
+	case "bannerline":
+		request("size-request", "size-", "medium")
+	case "themebreak":
+		if dingbat := from.Attr("dingbat-image"); dingbat != "" {
+			e.Append(newImage(element(from, "img", "class", dtbook.ClassUnlisted), dingbat, ""))
+		}
+	}
+}
+
+func setLink(a *node, target string) *node {
+	if a.SetAttr("href", target); hasScheme(strings.TrimSpace(target)) {
+		a.SetAttr("external", "true")
+	}
+	return a
+}
+
+func newImage(img *node, file, description string) *node {
+	img.SetAttr("src", file)
+	img.SetAttr("alt", description)
+	return img
+}
+
+func bookxImage(from, img *node) *node {
+	block := from.Parent
+	if block.Attr("loiitem") == "no" {
+		addClass(img, dtbook.ClassUnlisted)
+	} else {
+		addClass(img, dtbook.ClassIllustration)
+	}
+	return newImage(img, from.Attr("imagefile"), cmp.Or(block.Attr("loititle"), from.Attr("pubcomment")))
+}
+
+func bookxImageBlock(from, group *node) []*node {
+	if title := cmp.Or(from.Attr("pubcomment"), from.Attr("loititle")); title != "" {
+		group.SetAttr("title", title)
+	}
+	if position := from.Attr("position-req"); position != "inflow" && !floatsBackward(from) {
+		addClass(group, position)
+	}
+	if target := from.Child("image").Attr("linktarget"); target != "" {
+		return []*node{element(from, "p").Append(setLink(element(from, "a"), target).Append(group))}
+	}
+	return []*node{group}
+}
+
+// bookxGloss returns a term and its definition, as a definition list has no element for the pair. The term stands for it.
+func bookxGloss(gloss *node, children []*node) []*node {
+	at := slices.IndexFunc(children, func(n *node) bool { return n.Name == "dt" })
+	if at < 0 {
+		return []*node{gloss.Append(children...)}
+	}
+	term := children[at]
+	if gloss.Name, children[at] = "dt", gloss; len(term.Attrs) > 0 {
+		term.Name = "span"
+		gloss.Append(term)
+	} else {
+		gloss.Append(term.Children...)
+	}
+	for _, n := range children {
+		if language := gloss.Attr("xml:lang"); n.Name == "dd" && language != "" && n.Attr("xml:lang") == "" {
+			n.SetAttr("xml:lang", language)
+		}
+	}
+	return children
+}
+
+// bookxDivision completes a level of the front or end matter.
+func bookxDivision(from, level *node, children []*node) *node {
+	wrapper, listed := "", "yes"
+	if name := from.Local(); name == "epigraph-book" || name == "dedication" {
+		listed = "no"
+	}
+	level.RemoveAttr("title")
+	listInContents(from, level, listed)
+	comment := from.Attr("pubcomment")
+	switch {
+	case from.Local() == "epigraph-book":
+		wrapper = "epigraph"
+	case comment != "": // the level's own title attribute is for the table of contents
+		wrapper = "div"
+	default:
+		return level.Append(children...)
+	}
+	content := 1 + slices.IndexFunc(children, func(n *node) bool { return n.Name == "hd" })
+	return level.Append(children[:content]...).Append(element(from, wrapper, "title", comment).Append(children[content:]...))
+}
+
+// copyText returns a copy of text, and nothing for a comment or an instruction.
+func copyText(n *node) []*node {
+	if n.Kind != xmltree.Text {
+		return nil
+	}
+	return []*node{{Kind: xmltree.Text, Line: n.Line, Data: n.Data}}
+}
+
+// unknown warns of an element that its format lacks, or has only in another place, and returns what keeps its text.
+func (r *reader) unknown(e *node, parent model, misplaced bool) counterpart {
+	if misplaced {
+		r.warnOnce(e.Line, "<%s> does not belong here; its text was kept", e.Name)
+	} else {
+		r.warnOnce(e.Line, "<%s> is not an element of %s; its text was kept", e.Name, r.Format)
+	}
+	if hasOwnText(e.Parent) || parent.text && !parent.admits["p"] {
+		return counterpart{"span", true}
+	}
+	return counterpart{"div", true}
+}

@@ -1,0 +1,214 @@
+package convert
+
+import (
+	"errors"
+	"fmt"
+	"net/url"
+	"path"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+
+	"dtbkit/dtbook"
+	"dtbkit/internal/xmltree"
+)
+
+// linker makes every reference in a document lead somewhere. One that leads nowhere is
+// taken off its text; one that could lead to two places is refused.
+type linker struct {
+	*reader
+	free     freeIDs
+	byID     map[string][]*node
+	refusals []error
+}
+
+func (r *reader) mendLinks() error {
+	root := r.Document.Tree.Root
+	l := &linker{reader: r, free: newIDs(root)}
+	l.byID = r.mendIDs(l.free)
+	for e := range root.Walk() {
+		switch dtbook.Name(e) {
+		case "noteref", "annoref":
+			l.noteReference(e)
+		case "a":
+			l.address(e, "href")
+		case "link":
+			if !dtbook.IsStylesheetLink(e) {
+				l.address(e, "href")
+			}
+		case "img":
+			l.address(e, "longdesc")
+		case "q", "blockquote":
+			l.address(e, "cite")
+		case "head":
+			l.address(e, "profile")
+		case "prodnote", "caption":
+			l.idList(e, "imgref", "an image", func(target *node) bool { return target.Name == "img" })
+		case "td", "th":
+			l.idList(e, "headers", "a header cell of its table", func(target *node) bool { return target.Name == "th" && holdsCell(tableOf(target), e) })
+		}
+	}
+	return errors.Join(l.refusals[:min(len(l.refusals), refusalsShown)]...)
+}
+
+// find returns the element that has an id and passes the test, or nil.
+func (l *linker) find(from *node, id string, test func(*node) bool) *node {
+	if decoded, err := url.PathUnescape(id); err == nil && l.byID[id] == nil {
+		id = decoded
+	}
+	var found *node
+	for _, e := range l.byID[id] {
+		switch {
+		case test != nil && !test(e):
+		case found != nil:
+			l.refusals = append(l.refusals, l.Document.Tree.Errorf(from,
+				"<%s> leads to the id %.80q, which both line %d and line %d have; give each an id of its own", from.Name, id, found.Line, e.Line))
+			return found
+		default:
+			found = e
+		}
+	}
+	if found != nil && found.Attr("id") == "" {
+		found.SetAttr("id", l.free.like(found.Name, ""))
+	}
+	return found
+}
+
+func (l *linker) noteReference(e *node) {
+	written := e.Attr("idref")
+	id := strings.TrimSpace(written[strings.IndexByte(written, '#')+1:])
+	target := l.find(e, id, func(target *node) bool { return target.Name == "note" || target.Name == "annotation" })
+	if target == nil {
+		l.warn(e.Line, "<%s> leads to %.80q, which is not the id of a note; its text stays, as plain text", e.Name, written)
+		e.RemoveAttr("idref")
+		e.RemoveAttr("type")
+		if rename(e, "span"); e.Parent.Name == "linegroup" {
+			e.Name = "line"
+		}
+		return
+	}
+	if name := map[string]string{"note": "noteref", "annotation": "annoref"}[target.Name]; name != e.Name {
+		l.repaired(e.Line, "<%s> leads to <%s>, and is now <%s>", e.Name, target.Name, name)
+		e.Name = name
+	}
+	l.respell(e, xmltree.Attr{Name: "idref", Value: written}, "#"+target.Attr("id"))
+}
+
+var (
+	scheme      = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9+.-]+:.`) // one letter is a Windows drive
+	mailAddress = regexp.MustCompile(`^[\w.+-]+@[\w-]+(\.[\w-]+)+$`)
+)
+
+func hasScheme(reference string) bool { return scheme.MatchString(reference) }
+
+// address mends an attribute that holds a URI. It may lead into the text or out to the world, but not to a file that the book lacks.
+func (l *linker) address(e *node, attribute string) {
+	written, has := e.Lookup(attribute)
+	if !has {
+		return
+	}
+	reference := strings.TrimSpace(written)
+	switch {
+	case strings.HasPrefix(reference, "www."):
+		reference = "http://" + reference
+	case strings.HasPrefix(reference, "//"):
+		reference = "http:" + reference
+	case mailAddress.MatchString(reference):
+		reference = "mailto:" + reference
+	}
+	value, fault := "", "is not in the book"
+	if hasScheme(reference) && !strings.HasPrefix(strings.ToLower(reference), "file:") {
+		if value, fault = legalURI(reference), "is not a valid address"; value != "" && written != reference && e.Name == "a" {
+			e.SetAttr("external", "true")
+		}
+	} else if target := l.find(e, l.idIn(reference), nil); target != nil {
+		if value = "#" + target.Attr("id"); target == l.aliases[l.idIn(reference)] {
+			e.SetAttr(attribute, value) // the source was not at fault
+			return
+		}
+	}
+	if value == "" && reference != "" && reference != "#" {
+		l.warn(e.Line, "%s of <%s> is %.200q, which %s; the link was left out", attribute, e.Name, written, fault)
+		e.RemoveAttr(attribute)
+		e.RemoveAttr("external")
+		return
+	}
+	l.respell(e, xmltree.Attr{Name: attribute, Value: written}, value)
+}
+
+// idIn returns the id that a reference into this document names, with or without its #, or "".
+func (l *linker) idIn(reference string) string {
+	file, id, divided := strings.Cut(reference, "#")
+	if !divided {
+		return reference
+	}
+	if decoded, err := url.PathUnescape(file); err == nil {
+		file = decoded
+	}
+	if file == "" || strings.EqualFold(path.Clean(file), composed(filepath.Base(l.file))) {
+		return id
+	}
+	return ""
+}
+
+var notInURI = regexp.MustCompile(`%[0-9A-Fa-f]{2}|[^\w.~:/?@!$&'()*+,;=-]`)
+
+// legalURI escapes what a URI may not hold, and returns "" if it is still none.
+func legalURI(reference string) string {
+	escape := func(part string) string {
+		return notInURI.ReplaceAllStringFunc(part, func(found string) (escaped string) {
+			if len(found) == 3 && found[0] == '%' {
+				return found
+			}
+			for _, b := range []byte(found) {
+				escaped += fmt.Sprintf("%%%02X", b)
+			}
+			return escaped
+		})
+	}
+	address, fragment, divided := strings.Cut(reference, "#")
+	if address = escape(address); divided {
+		address += "#" + escape(fragment)
+	}
+	if _, err := url.Parse(address); err != nil {
+		return ""
+	}
+	return address
+}
+
+// pathURI returns the relative URI of a file.
+func pathURI(name string) string { return (&url.URL{Path: name}).String() }
+
+// idList keeps those ids in an attribute that name the right kind of element.
+func (l *linker) idList(e *node, attribute, kind string, test func(*node) bool) {
+	written, has := e.Lookup(attribute)
+	var kept []string
+	for id := range strings.FieldsSeq(strings.NewReplacer("#", "", ",", " ").Replace(written)) {
+		if target := l.find(e, id, test); target != nil {
+			kept = append(kept, target.Attr("id"))
+		} else {
+			l.warn(e.Line, "%s of <%s> names %.80q, which is not the id of %s; it was left out", attribute, e.Name, id, kind)
+		}
+	}
+	switch {
+	case has && kept == nil:
+		e.RemoveAttr(attribute)
+	case has && !slices.Equal(kept, strings.Fields(written)):
+		l.respell(e, xmltree.Attr{Name: attribute, Value: written}, strings.Join(kept, " "))
+	}
+}
+
+func tableOf(e *node) *node {
+	for e != nil && e.Name != "table" {
+		e = e.Parent
+	}
+	return e
+}
+
+func holdsCell(table, cell *node) bool {
+	for cell != nil && cell != table {
+		cell = cell.Parent
+	}
+	return cell != nil
+}

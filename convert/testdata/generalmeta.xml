@@ -1,0 +1,1 @@
+<para>This etext may be copied freely.</para>
