@@ -112,7 +112,12 @@ type prose struct {
 	at   []int32 // for each byte, the index in chars that it came from
 }
 
-func (c *content) prose(s span) prose {
+func (c *content) prose(s span) prose { return c.proseWithout(inInsert, s) }
+
+// printed returns all the content as prose, with its inserts left in.
+func (c *content) printed() prose { return c.proseWithout(0, span{0, len(c.chars)}) }
+
+func (c *content) proseWithout(omitted flag, s span) prose {
 	var text strings.Builder
 	at := make([]int32, 0, s.length())
 	spaced := true
@@ -130,7 +135,7 @@ func (c *content) prose(s span) prose {
 		if c.flags[i]&(startsBlock|startsLine) != 0 || r == ' ' {
 			put(' ', i)
 		}
-		if c.flags[i]&inInsert == 0 {
+		if c.flags[i]&omitted == 0 {
 			put(r, i)
 		}
 	}

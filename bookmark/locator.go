@@ -27,7 +27,7 @@ type Locator struct {
 	parents    map[*ncx.Target]*ncx.Target
 	timings    map[*unit]*timing
 	recordings map[string]*audio.Recording
-	owners     []*unit
+	owners     []int32 // for each character, 1 more than the index of its par
 }
 
 // unit is a run of pars that show the same element, as when a sentence spans two recordings.

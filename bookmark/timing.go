@@ -68,8 +68,13 @@ func (t *timing) said(char int) (begin, end time.Duration) {
 }
 
 // spoken returns the first character of the word that is being said at a book time.
-func (t *timing) spoken(at time.Duration) int {
-	return t.words[max(0, sort.Search(len(t.words), func(i int) bool { return t.times[i] > at })-1)].start
+// A mark that closes a highlight takes in a word that is more than half said.
+func (t *timing) spoken(at time.Duration, closes bool) int {
+	i := max(0, sort.Search(len(t.words), func(i int) bool { return t.times[i] > at })-1)
+	if closes && at-t.times[i] > t.times[i+1]-at {
+		return t.words[i].end
+	}
+	return t.words[i].start
 }
 
 func (u *unit) hasTextAndSound() bool { return u.element != nil && u.until > u.from }
@@ -82,7 +87,7 @@ func (l *Locator) edgeMethod(u *unit) Method {
 }
 
 // deriveChar completes a place that was found by time.
-func (l *Locator) deriveChar(ctx context.Context, p Place) (Place, error) {
+func (l *Locator) deriveChar(ctx context.Context, p Place, closes bool) (Place, error) {
 	u := l.unit(p)
 	if !u.hasTextAndSound() {
 		return p, nil
@@ -98,7 +103,7 @@ func (l *Locator) deriveChar(ctx context.Context, p Place) (Place, error) {
 		if err != nil {
 			return Place{}, err
 		}
-		p.Char, p.Method = t.spoken(p.BookTime()), t.method
+		p.Char, p.Method = t.spoken(p.BookTime(), closes), t.method
 	}
 	return p, nil
 }
@@ -150,6 +155,8 @@ func (l *Locator) agrees(ctx context.Context, p Place, at time.Duration) (bool, 
 	slack := alignmentSlack
 	if t.method == Proportion {
 		slack += time.Duration(proportionSlack * float64(u.until-u.from))
+	} else if t.method == WordTimings && (at < u.from || at > u.until) {
+		slack = 0
 	}
 	return begin-slack <= at && at <= end+slack, nil
 }
