@@ -32,9 +32,9 @@ func Read(r io.Reader, name string) (*Document, error) {
 		case "pageList":
 			d.Pages = in.targets(e, "pageTarget")
 		case "navList":
-			list := List{ID: e.Attr("id"), Class: e.Attr("class"), Label: in.label(e.Child("navLabel")), Targets: in.targets(e, "navTarget")}
-			if list.Class == "pagenum" && d.Pages == nil {
-				d.Pages = list.Targets
+			list := List{ID: e.Attr("id"), Class: e.Attr("class"), Label: in.navLabel(e), Targets: in.targets(e, "navTarget")}
+			if list.Class == "pagenum" && d.Pages == nil && tree.Root.Space != Namespace {
+				d.Pages = asPages(list.Targets)
 			} else {
 				d.Lists = append(d.Lists, list)
 			}
@@ -44,6 +44,20 @@ func Read(r io.Reader, name string) (*Document, error) {
 		return nil, in.err
 	}
 	return d, nil
+}
+
+func asPages(targets []*Target) []*Target {
+	for _, t := range targets {
+		switch {
+		case t.Label.Text != "" && strings.Trim(strings.ToLower(t.Label.Text), "ivxlcdm") == "":
+			t.PageType = "front"
+		case t.Value > 0:
+			t.PageType = "normal"
+		default:
+			t.PageType = "special"
+		}
+	}
+	return targets
 }
 
 func (d *Document) readHead(head *xmltree.Node) {
@@ -71,6 +85,23 @@ func (r *reader) label(e *xmltree.Node) Label {
 	return Label{Text: xmltree.Collapse(e.Child("text").Text()), Audio: clip, Language: e.Attr("xml:lang")}
 }
 
+// navLabel returns the first label of parent, and takes the text or sound that it lacks from a later one.
+func (r *reader) navLabel(parent *xmltree.Node) (label Label) {
+	for e := range parent.Elements() {
+		if e.Local() != "navLabel" {
+			continue
+		}
+		next := r.label(e)
+		if label.Text == "" {
+			label.Text, label.Language = next.Text, next.Language
+		}
+		if label.Audio.Src == "" {
+			label.Audio = next.Audio
+		}
+	}
+	return label
+}
+
 func (r *reader) targets(parent *xmltree.Node, name string) (targets []*Target) {
 	for e := range parent.Elements() {
 		if e.Local() != name {
@@ -84,7 +115,7 @@ func (r *reader) targets(parent *xmltree.Node, name string) (targets []*Target) 
 		}
 		targets = append(targets, &Target{
 			ID: e.Attr("id"), Class: e.Attr("class"), PlayOrder: order, Value: value, PageType: e.Attr("type"),
-			Label: r.label(e.Child("navLabel")), Src: e.Child("content").Attr("src"), Children: r.targets(e, "navPoint"), Line: e.Line,
+			Label: r.navLabel(e), Src: e.Child("content").Attr("src"), Children: r.targets(e, "navPoint"), Line: e.Line,
 		})
 	}
 	return targets

@@ -54,7 +54,7 @@ type Item struct {
 // UID returns the book's unique identifier, or "" if the package names none.
 func (p *Package) UID() string {
 	for _, e := range p.DublinCore {
-		if e.Name == "dc:Identifier" && e.ID == p.UniqueIdentifier {
+		if e.Name == "dc:Identifier" && e.ID != "" && e.ID == p.UniqueIdentifier {
 			return e.Value
 		}
 	}

@@ -3,6 +3,7 @@ package opf
 import (
 	"io"
 	"strings"
+	"unicode/utf8"
 
 	"dtbkit/internal/xmltree"
 )
@@ -19,8 +20,9 @@ func Read(r io.Reader, name string) (*Package, error) {
 			ID: e.Attr("id"), Language: e.Attr("xml:lang"), Scheme: e.Attr("scheme"),
 			Role: e.Attr("role"), FileAs: e.Attr("file-as"), Event: e.Attr("event"),
 		}
-		if term, ok := strings.CutPrefix(e.Name, "dc:"); ok && term != "" {
-			entry.Name, entry.Value = "dc:"+strings.ToUpper(term[:1])+term[1:], strings.TrimSpace(e.Text())
+		if term := e.Local(); term != "" && (strings.HasPrefix(e.Name, "dc:") || strings.HasPrefix(e.Space, "http://purl.org/dc/elements/")) {
+			_, initial := utf8.DecodeRuneInString(term)
+			entry.Name, entry.Value = "dc:"+strings.ToUpper(term[:initial])+term[initial:], strings.TrimSpace(e.Text())
 			p.DublinCore = append(p.DublinCore, entry)
 		} else if e.Local() == "meta" {
 			entry.Name, entry.Value = e.Attr("name"), e.Attr("content")

@@ -2,6 +2,8 @@ package opf
 
 import (
 	"io"
+	"strings"
+	"unicode"
 
 	"dtbkit/internal/xmltree"
 )
@@ -10,7 +12,8 @@ import (
 func (p *Package) Write(w io.Writer) error {
 	dublinCore := xmltree.NewElement("dc-metadata", "xmlns:dc", "http://purl.org/dc/elements/1.1/", "xmlns:oebpackage", Namespace)
 	for _, e := range p.DublinCore {
-		term := xmltree.NewElement(e.Name, "id", e.ID, "xml:lang", e.Language, "scheme", e.Scheme, "role", e.Role, "file-as", e.FileAs, "event", e.Event)
+		term := xmltree.NewElement(e.Name, "id", e.ID, "xml:lang", e.Language,
+			"scheme", nameToken(e.Scheme), "role", nameToken(e.Role), "file-as", e.FileAs, "event", nameToken(e.Event))
 		dublinCore.Append(term.Append(xmltree.NewText(e.Value)))
 	}
 	metadata := xmltree.NewElement("metadata").Append(dublinCore)
@@ -40,4 +43,12 @@ func (p *Package) Write(w io.Writer) error {
 		Root: xmltree.NewElement("package", "xmlns", Namespace, "unique-identifier", p.UniqueIdentifier).Append(metadata, manifest, spine),
 	}
 	return tree.WriteIndented(w)
+}
+
+// nameToken joins the words of a value such as "ISBN 13" with hyphens, as the DTD allows only one token.
+func nameToken(value string) string {
+	return strings.Join(strings.FieldsFunc(value, func(r rune) bool {
+		isLetter := unicode.IsLetter(r) && (r < unicode.MaxASCII || r >= 'À') // XML leaves out ª, µ and º
+		return !isLetter && !unicode.IsDigit(r) && !strings.ContainsRune("._:-", r)
+	}), "-")
 }

@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"dtbkit/internal/xmltree"
 )
 
 // maxClock is far beyond any book, and keeps sums of clock values from overflowing.
@@ -14,7 +16,7 @@ const maxClock = 100_000 * time.Hour
 // ParseClock reads a SMIL clock value (Z39.86-2005, section 7.7) exactly, to the nanosecond:
 // "1:02:03.5", "02:03.5", "123.5", "2h", "3min", "4.5s" or "500ms", each with an optional "npt=".
 func ParseClock(value string) (time.Duration, error) {
-	d, ok := parseClock(strings.TrimPrefix(strings.TrimSpace(value), "npt="))
+	d, ok := parseClock(strings.TrimPrefix(strings.TrimFunc(value, xmltree.IsSpace), "npt="))
 	if !ok {
 		return 0, fmt.Errorf("%q is not a clock value such as 1:02:03.450, 02:03.450 or 123.45s", value)
 	}

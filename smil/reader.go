@@ -27,6 +27,9 @@ func Read(r io.Reader, name string) (*Document, error) {
 			}
 		}
 	}
+	if tree.Root.Child("body") == nil {
+		return nil, tree.Errorf(tree.Root, "<smil> has no <body>")
+	}
 	if d.Body, err = readChildren(tree, tree.Root.Child("body")); err != nil {
 		return nil, err
 	}

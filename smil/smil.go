@@ -48,8 +48,9 @@ type Clip struct {
 }
 
 // Duration returns the clip's length, from edges rounded to milliseconds as validators count it.
+// It is zero for a clip that runs backward, or to the end of its recording.
 func (c Clip) Duration() time.Duration {
-	return c.End.Round(time.Millisecond) - c.Begin.Round(time.Millisecond)
+	return max(0, c.End.Round(time.Millisecond)-c.Begin.Round(time.Millisecond))
 }
 
 // Node is an element of the body.
@@ -68,7 +69,9 @@ type Node struct {
 
 // Escape lets the reader leave the seq n early (section 7.4.1). Call it once n has all its children.
 func (n *Node) Escape() {
-	n.End = "DTBuserEscape;" + n.Children[len(n.Children)-1].ID + ".end"
+	if len(n.Children) > 0 {
+		n.End = "DTBuserEscape;" + n.Children[len(n.Children)-1].ID + ".end"
+	}
 }
 
 // Walk yields n and all nodes below it, in playing order.

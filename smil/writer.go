@@ -1,13 +1,20 @@
 package smil
 
 import (
+	"fmt"
 	"io"
+	"time"
 
 	"dtbkit/internal/xmltree"
 )
 
-// Write writes d to the dtbsmil 2005-2 DTD.
+// Write writes d to the dtbsmil 2005-2 DTD, which wants a recording and an end for every clip.
 func (d *Document) Write(w io.Writer) error {
+	for n := range (&Node{Children: d.Body}).Walk() {
+		if n.Kind == Audio && (n.Clip.Src == "" || n.Clip.End.Round(time.Millisecond) == 0) {
+			return fmt.Errorf("the clip of %q from %s has no recording or no end", n.Clip.Src, FormatClock(n.Clip.Begin))
+		}
+	}
 	head := xmltree.NewElement("head").Append(
 		xmltree.NewMeta("dtb:uid", d.UID),
 		xmltree.NewMeta("dtb:generator", d.Generator),
