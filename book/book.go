@@ -6,6 +6,7 @@
 package book
 
 import (
+	"cmp"
 	"io/fs"
 	"time"
 
@@ -40,7 +41,7 @@ func (b *Book) UID() string {
 	if uid := b.Package.UID(); uid != "" {
 		return uid
 	}
-	return b.NCX.UID
+	return cmp.Or(b.NCX.UID, b.Package.Value("dc:Identifier"))
 }
 
 // Title returns the book's title.

@@ -47,10 +47,14 @@ func (b *Book) placeEntries() {
 	for point, depth := range b.NCX.Points() {
 		b.Headings = place(b.Headings, point, depth)
 	}
-	for _, page := range b.NCX.Pages {
+	pages := b.NCX.Pages
+	if i := slices.IndexFunc(b.NCX.Lists, func(l ncx.List) bool { return l.Class == "pagenum" }); i >= 0 && len(pages) == 0 {
+		pages = b.NCX.Lists[i].Targets
+	}
+	for _, page := range pages {
 		b.Pages = place(b.Pages, page, 0)
 	}
-	if len(b.NCX.Pages) == 0 {
+	if len(pages) == 0 {
 		b.Pages = b.pagesOfText()
 	}
 	for _, entries := range [][]*Entry{b.Headings, b.Pages} {

@@ -73,7 +73,7 @@ type Match struct{ Start, End Place }
 // the phrase as typed before one that differs in case, accents, quotes or dashes.
 // Last come images whose description holds the phrase.
 func (l *Locator) Find(phrase string) []Match {
-	if phrase = strings.Join(strings.Fields(phrase), " "); phrase == "" {
+	if phrase = strings.Join(strings.Fields(phrase), " "); strings.TrimSpace(loosen(phrase)) == "" {
 		return nil
 	}
 	spoken := l.content.prose(span{0, len(l.content.chars)})

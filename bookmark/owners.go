@@ -37,8 +37,8 @@ func (l *Locator) nextOwned(at int) int {
 }
 
 // placeOfChar returns the place before the character at, without its Time. With closes, it
-// belongs to the text that ends there, and otherwise to the text that begins there. Spaces and
-// stops that no par shows are stepped over; words are not.
+// belongs to the text that ends there, and otherwise to the text that begins there. Spaces, and
+// stops that no par shows, are stepped over; words are not.
 func (l *Locator) placeOfChar(at int, closes bool) (Place, bool) {
 	for _, backward := range []bool{closes, !closes} {
 		i, step := at, 1
@@ -46,7 +46,7 @@ func (l *Locator) placeOfChar(at int, closes bool) (Place, bool) {
 			i, step = at-1, -1
 		}
 		for ; i >= 0 && i < len(l.content.chars); i += step {
-			if u := l.owner(i); u != nil {
+			if u := l.owner(i); u != nil && l.content.chars[i] != ' ' { // two elements can share a space
 				return Place{Par: u.pars[0], Char: min(max(at-u.start, 0), u.length())}, true
 			}
 			if isWordRune(l.content.chars[i]) {

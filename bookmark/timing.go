@@ -37,7 +37,7 @@ func (l *Locator) timing(ctx context.Context, u *unit) (*timing, error) {
 	}
 	text := l.content.prose(u.span)
 	words := text.words(0, len(text.text))
-	t := &timing{method: WordTimings, words: []span{{0, u.length()}}, times: []time.Duration{u.from, u.until}}
+	t := &timing{method: WordTimings, words: []span{{0, max(1, u.length())}}, times: []time.Duration{u.from, u.until}}
 	if !l.isOneWord(u) {
 		t = &timing{method: Proportion}
 		for _, w := range words {
@@ -103,7 +103,7 @@ func (l *Locator) deriveChar(ctx context.Context, p Place, closes bool) (Place, 
 		if err != nil {
 			return Place{}, err
 		}
-		p.Char, p.Method = t.spoken(p.BookTime(), closes), t.method
+		p.Char, p.Method = min(t.spoken(p.BookTime(), closes), u.length()), t.method
 	}
 	return p, nil
 }
