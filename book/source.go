@@ -14,6 +14,15 @@ import (
 // ErrNoPackage is the cause when a folder or zip file holds no package file.
 var ErrNoPackage = errors.New("no package file (.opf) found, so this is not a DAISY 3 book")
 
+// SeveralError is a folder or zip file that holds more than one book.
+type SeveralError struct {
+	Packages []string // their package files, as paths within it
+}
+
+func (e *SeveralError) Error() string {
+	return fmt.Sprintf("there are %d package files, among them %s and %s; name one", len(e.Packages), e.Packages[0], e.Packages[1])
+}
+
 // Source is the files of a book. No name or symbolic link leads out of it.
 type Source struct {
 	// FS has the package file's folder as its root. It opens only folders and regular
@@ -112,7 +121,7 @@ func (s *Source) findPackage() (err error) {
 		}
 		switch {
 		case len(found) > 1:
-			return fmt.Errorf("there are %d package files, among them %s and %s; name one", len(found), found[0], found[1])
+			return &SeveralError{found}
 		case len(found) == 1:
 			s.Package = path.Base(found[0])
 			s.FS, err = fs.Sub(s.FS, path.Dir(found[0]))

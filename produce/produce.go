@@ -1,7 +1,7 @@
 // Package produce builds a DAISY 3 talking book from a text and its narration.
 //
 //	source -> dtbook -> units --\
-//	                             align -> timeline -> smil, smilref -> ncx -> package -> publish
+//	                             align -> timeline -> smil, smilref -> ncx -> package -> check -> publish
 //	recordings -> features -----/            \-> report
 //
 // Each stage has a file of its own. The book is written beside its target and renamed into
@@ -116,7 +116,7 @@ func Build(ctx context.Context, options Options) (*Report, error) {
 	for _, run := range []func(context.Context) error{
 		b.checkOptions, b.readSource, b.readFixes, b.findRecordings, b.openStage,
 		b.settleMetadata, b.copyAssets, b.refuseSubstitutions,
-		b.prepareRecordings, b.synchronise, b.writeBook, b.publish,
+		b.prepareRecordings, b.synchronise, b.writeBook, b.selfCheck, b.publish,
 	} {
 		if err := run(ctx); err != nil || ctx.Err() != nil {
 			return nil, cmp.Or(ctx.Err(), err)
@@ -162,8 +162,8 @@ func (b *build) warn(file string, line int, format string, args ...any) {
 
 // substitute warns that the source lacks something, and says what took its place.
 func (b *build) substitute(line int, lack, remedy string) {
-	b.warn(b.Source, line, "%s; %s", lack, remedy)
-	b.substitutions = append(b.substitutions, Warning{b.Source, line, lack}.String())
+	b.warn(b.doc.Tree.Name, line, "%s; %s", lack, remedy)
+	b.substitutions = append(b.substitutions, Warning{b.doc.Tree.Name, line, lack}.String())
 }
 
 func (b *build) refuseSubstitutions(context.Context) error {

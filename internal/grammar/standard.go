@@ -2,6 +2,7 @@ package grammar
 
 import (
 	"path"
+	"slices"
 	"strings"
 
 	"dtbkit/internal/xmltree"
@@ -78,4 +79,9 @@ func Identify(doc *xmltree.Document) (g *Grammar, named bool) {
 		}
 	}
 	return nil, false
+}
+
+// IsDTBookName reports whether any version of DTBook has an element with this name.
+func IsDTBookName(name string) bool {
+	return slices.ContainsFunc(standard, func(g *Grammar) bool { return g.Root == "dtbook" && g.plain()[name] != nil })
 }

@@ -1,0 +1,170 @@
+package check
+
+import (
+	"context"
+	"math"
+	"slices"
+	"time"
+
+	"dtbkit/audio"
+)
+
+// Levels is the measurement of one recording, over all its channels, in dB below full scale.
+type Levels struct {
+	File    string  `json:"file"`
+	Seconds float64 `json:"duration"`
+	RMS     float64 `json:"rms"`
+	Peak    float64 `json:"peak"`
+	// Noise is the RMS of the quietest 0.4 seconds, apart from digital silence at the start and end.
+	Noise float64 `json:"noise"`
+	// Clipped is the share of samples, in percent, that are flattened at full scale.
+	Clipped float64 `json:"clipped"`
+}
+
+const (
+	// frame is the step at which loudness is kept.
+	frame = 10 * time.Millisecond
+	// noiseFrames is the window of the noise floor. Longer, and it fits in no pause of a brisk
+	// reader; shorter, and a lucky dip in the noise passes for its level.
+	noiseFrames = 40
+	// silenceDB stands for digital silence, which has no level. 16-bit sound ends near -96.
+	silenceDB = -120
+	// fullScale is where a sample counts as flattened, a little below 1 as MP3 blurs a flat top.
+	fullScale = 0.999
+	// clippedRun is how many such samples in a row are clipping. Fewer are a peak that just fits.
+	clippedRun = 3
+
+	// speechRange is how many dB below a recording's loud frames speech still reaches. More takes
+	// in breaths; less loses soft syllables.
+	speechRange = 25
+	// vowelRange is the same for the body of a syllable, in which no cut belongs.
+	vowelRange = 15
+	// noiseMargin is how many dB above the quiet frames speech starts. Less takes steady noise for speech.
+	noiseMargin = 6
+	// faintestDB keeps the hiss of a recording without speech from passing for it.
+	faintestDB = -60
+)
+
+// meter is what listening keeps of a recording.
+type meter struct {
+	Levels
+	sound        *audio.Recording
+	power        []float32 // the mean square of each frame
+	speech       float32   // the power above which a frame is speech
+	vowel        float32
+	spoken       []int32 // the frames of speech before each frame
+	peakAt       time.Duration
+	noiseAt      time.Duration
+	firstClipped time.Duration
+}
+
+func decibels(power float64) float64 {
+	return math.Round(100*max(silenceDB, 10*math.Log10(power))) / 100
+}
+
+func powerOf(db float64) float32 { return float32(math.Pow(10, db/10)) }
+
+func measure(ctx context.Context, name string, sound *audio.Recording, decoder audio.Decoder) (*meter, error) {
+	m := &meter{Levels: Levels{File: name, Seconds: sound.Duration().Seconds()}, sound: sound}
+	const framesASecond = int64(time.Second / frame)
+	frameEnd := func(i int) int64 {
+		return max(int64(i+1), int64(i+1)*int64(sound.Rate)/framesASecond) * int64(sound.Channels)
+	}
+	var total, sum float64
+	var peak float32
+	var count, begin, clipped int64
+	end, runs, channel := frameEnd(0), make([]int, sound.Channels), 0
+	err := audio.DecodeChannels(ctx, decoder, []audio.Span{sound.Whole()}, func(_ int, samples []float32) error {
+		for _, sample := range samples {
+			size := float32(math.Abs(float64(sample)))
+			if sum += float64(size * size); size > peak {
+				peak, m.peakAt = size, time.Duration(len(m.power))*frame
+			}
+			if size < fullScale {
+				runs[channel] = 0
+			} else if runs[channel]++; runs[channel] > clippedRun {
+				clipped++
+			} else if runs[channel] == clippedRun {
+				if clipped += clippedRun; clipped == clippedRun {
+					m.firstClipped = time.Duration(len(m.power)) * frame
+				}
+			}
+			if channel++; channel == len(runs) {
+				channel = 0
+			}
+			if count++; count == end {
+				m.power, total = append(m.power, float32(sum/float64(end-begin))), total+sum
+				sum, begin, end = 0, end, frameEnd(len(m.power))
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	samples := float64(max(1, count))
+	m.RMS, m.Peak, m.Clipped = decibels((total+sum)/samples), decibels(float64(peak*peak)), 100*float64(clipped)/samples
+	m.findNoise()
+	m.findSpeech()
+	return m, nil
+}
+
+func (m *meter) findNoise() {
+	const dither = -90 // dB; editors pad with silence that lies below it
+	first, end := 0, len(m.power)
+	for first < end && m.power[first] < powerOf(dither) {
+		first++
+	}
+	for first < end && m.power[end-1] < powerOf(dither) {
+		end--
+	}
+	if first == end {
+		m.Noise = m.RMS
+		return
+	}
+	window, least := min(noiseFrames, end-first), math.Inf(1)
+	for at := first; at+window <= end; at++ {
+		var sum float64 // afresh, as a running sum loses quiet frames in the rounding of loud ones
+		for _, power := range m.power[at : at+window] {
+			sum += float64(power)
+		}
+		if sum < least {
+			least, m.noiseAt = sum, time.Duration(at)*frame
+		}
+	}
+	m.Noise = decibels(least / float64(window))
+}
+
+func (m *meter) findSpeech() {
+	m.spoken = make([]int32, len(m.power)+1)
+	if len(m.power) == 0 {
+		return
+	}
+	sorted := slices.Clone(m.power)
+	slices.Sort(sorted)
+	quiet, loud := sorted[len(sorted)/20], sorted[len(sorted)*19/20]
+	m.speech = max(loud*powerOf(-speechRange), quiet*powerOf(noiseMargin), powerOf(faintestDB))
+	m.vowel = max(loud*powerOf(-vowelRange), m.speech)
+	for i, power := range m.power {
+		if m.spoken[i+1] = m.spoken[i]; power > m.speech {
+			m.spoken[i+1]++
+		}
+	}
+}
+
+func (m *meter) frameAt(at time.Duration) int {
+	return int(max(0, min(at/frame, time.Duration(len(m.power)))))
+}
+
+// speechIn returns how much speech lies between two times; it is negative if they are in reverse order.
+func (m *meter) speechIn(begin, end time.Duration) time.Duration {
+	return time.Duration(m.spoken[m.frameAt(end)]-m.spoken[m.frameAt(begin)]) * frame
+}
+
+// insideSpeech reports whether a time lies in the middle of unbroken, strong speech.
+func (m *meter) insideSpeech(at time.Duration) bool {
+	// A cut nearer than this to a dip sounds like one between words.
+	const reach = 8
+	i := m.frameAt(at)
+	return i >= reach && i+reach <= len(m.power) && slices.Min(m.power[i-reach:i+reach]) > m.vowel
+}

@@ -1,0 +1,84 @@
+package produce
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"strings"
+
+	"dtbkit/audio"
+	"dtbkit/check"
+	"dtbkit/dtbook"
+	"dtbkit/internal/xmltree"
+)
+
+// selfCheck checks the staged book as dtb check would, and keeps one with errors from being published.
+func (b *build) selfCheck(ctx context.Context) error {
+	options := check.Options{Trusted: true, Measured: map[string]*audio.Recording{}}
+	for _, rule := range check.Rules() {
+		if rule.Severity == check.Warning {
+			options.Ignore = append(options.Ignore, rule.Name)
+		}
+	}
+	for _, r := range b.recordings {
+		options.Measured[r.name] = r.sound
+	}
+	report, err := check.Book(ctx, os.DirFS(b.stage.path("")), packageFile, options)
+	if err != nil || !report.Fails(check.Error) {
+		return err
+	}
+	return b.explainErrors(report)
+}
+
+// explainErrors leads to the source where the fault is in the text, and owns up to the rest.
+func (b *build) explainErrors(report *check.Report) error {
+	const mostListed = 20
+	var lines []string
+	ours := false
+	for _, f := range report.Findings {
+		if f.Severity != check.Error {
+			continue
+		}
+		if len(lines) == mostListed {
+			lines = append(lines, fmt.Sprintf("and %d more", report.Count(check.Error)-mostListed))
+			break
+		}
+		if f.File == textFile && !strings.HasPrefix(f.Rule, "smilref-") {
+			f.File, f.Line = b.doc.Tree.Name, sourceLine(b.doc, f.Element)
+		} else {
+			f.File, ours = "the book's "+f.File, true
+		}
+		lines = append(lines, f.String())
+	}
+	advice := "Mend the source and build again."
+	if ours {
+		advice = "An error in a file that dtb wrote is a fault in dtb, unless it names a value that you gave; please report it."
+	}
+	return fmt.Errorf("the book would break the standard, so it was not written:\n%s\n%s", strings.Join(lines, "\n"), advice)
+}
+
+// sourceLine follows a finding's path, such as /dtbook/book/bodymatter/level1[2], and returns
+// the line in the source of the deepest element on it that the author wrote.
+func sourceLine(doc *dtbook.Document, path string) (line int) {
+	at := &xmltree.Node{Children: []*xmltree.Node{doc.Tree.Root}}
+	for step := range strings.SplitSeq(strings.TrimPrefix(path, "/"), "/") {
+		name, index, _ := strings.Cut(step, "[")
+		position := 1
+		_, _ = fmt.Sscanf(index, "%d]", &position) // the first has no index
+		for child := range at.Elements() {
+			if child.Name == name {
+				if position--; position == 0 {
+					at = child
+					break
+				}
+			}
+		}
+		if position > 0 {
+			break
+		}
+		if at.Line > 0 {
+			line = at.Line
+		}
+	}
+	return line
+}
