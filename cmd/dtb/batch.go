@@ -1,0 +1,183 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"runtime"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"dtbkit/internal/atomicfile"
+	"dtbkit/internal/batch"
+	"dtbkit/internal/batch/queue"
+	"dtbkit/produce"
+)
+
+func init() { commands = append(commands, newBatchCommand) }
+
+type batchCommand struct {
+	options   produce.Options
+	limits    bookLimits
+	address   queue.Address
+	detach    bool
+	format    string
+	summaries []string
+}
+
+func newBatchCommand() *cobra.Command {
+	// Each build uses every core, so more books at once cost memory and gain little.
+	c := &batchCommand{format: "text", limits: bookLimits{atOnce: min(runtime.GOMAXPROCS(0), 4)}}
+	cmd := &cobra.Command{
+		Use:   "batch LIBRARY -o DIR",
+		Short: "Build every book of a library, and resume where the last batch ended",
+		Long: `Batch builds each sub-folder of LIBRARY to DIR/NAME, with DIR/NAME.report.json, and
+ends with a table, worst books first. It exits with 1 if any book failed.
+
+A book's folder holds one source document, with its recordings beside it or in
+audio/. A playlist, fixes.json and metadata.json are obeyed if they are there.
+
+Run it again at any time: unchanged books are skipped. With --queue the books go
+to "dtb worker" processes; the batch can then be left, and the same command
+attaches to it again.`,
+		Example: `  dtb batch library -o books
+  dtb batch library -o books --jobs 2 --summary summary.csv
+  dtb batch /srv/library -o /srv/books --queue nats://localhost:4222`,
+		Args: needArgs(false, "LIBRARY"),
+	}
+	settle := addBuildFlags(cmd, &c.options)
+	c.limits.addFlags(cmd)
+	addQueueFlags(cmd, &c.address)
+	choiceFlag(cmd, &c.format, "format", "how to print the summary", "text", "json", "csv")
+	flags := cmd.Flags()
+	flags.StringVarP(&c.options.Output, "output", "o", "", "the folder for the books, `DIR` (required)")
+	flags.StringArrayVar(&c.summaries, "summary", nil, "also write the summary to `FILE`, which ends in .csv, .json or .txt; may be repeated")
+	flags.BoolVar(&c.options.Force, "force", false, "build unchanged books too, and replace books that dtb built from elsewhere")
+	flags.BoolVar(&c.detach, "detach", false, "with --queue, exit once the books are in the queue")
+	cobra.CheckErr(cmd.MarkFlagRequired("output"))
+	cobra.CheckErr(cmd.MarkFlagDirname("output"))
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		settle()
+		return c.run(cmd, args[0])
+	}
+	return cmd
+}
+
+var summaryFormats = map[string]string{".csv": "csv", ".json": "json", ".txt": "text"}
+
+func summaryFormat(path string) string { return summaryFormats[strings.ToLower(filepath.Ext(path))] }
+
+// checkFlags refuses a flag that would have no effect, before any work is done.
+func (c *batchCommand) checkFlags(cmd *cobra.Command) error {
+	idle, why := strings.Fields("detach queue-name creds nkey tls-ca tls-cert tls-key"), "needs --queue"
+	if cmd.Flags().Changed("queue") {
+		idle, why = strings.Fields("book-memory book-timeout"), "has no effect with --queue; give it to dtb worker"
+	}
+	for _, name := range idle {
+		if cmd.Flags().Changed(name) {
+			return fmt.Errorf("--%s %s", name, why)
+		}
+	}
+	for _, path := range c.summaries {
+		if summaryFormat(path) == "" {
+			return fmt.Errorf("--summary is %q, expected a name that ends in .csv, .json or .txt", path)
+		}
+		if c.detach {
+			return errors.New("--summary has no effect with --detach; give it when you attach")
+		}
+	}
+	return nil
+}
+
+func (c *batchCommand) run(cmd *cobra.Command, library string) error {
+	runner, err := c.limits.runner()
+	if err := errors.Join(err, c.checkFlags(cmd)); err != nil {
+		return usageError(err)
+	}
+	o := c.options
+	settings := batch.Settings{Sync: o.Sync, Decoder: o.Decoder, EncodeMP3: o.EncodeMP3, Strict: o.Strict, Epoch: os.Getenv("SOURCE_DATE_EPOCH")}
+	jobs, err := batch.Plan(library, o.Output, settings, o.Force)
+	if err != nil {
+		return err
+	}
+	for _, path := range c.summaries {
+		if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
+			return usageError(fmt.Errorf("cannot write the summary %s: %w", path, err))
+		}
+	}
+	var summary batch.Summary
+	shown := newProgress(cmd)
+	show := func() {
+		shown.show(fmt.Sprintf("%d of %s done, %d failed", len(summary.Books), plural(len(jobs), "book"), summary.Failed), float64(len(summary.Books))/float64(len(jobs)))
+	}
+	done := func(outcome batch.Outcome) {
+		summary.Add(outcome)
+		show()
+	}
+	say := func(line string) {
+		shown.clear()
+		fmt.Fprintln(cmd.ErrOrStderr(), line)
+	}
+	say(fmt.Sprintf("Found %s in %s.", plural(len(jobs), "book"), library))
+	show()
+	next := "Run the same command to go on."
+	if cmd.Flags().Changed("queue") {
+		next = "The workers go on with the books in the queue; run the same command to attach again."
+		if cmd.Flags().Changed("jobs") {
+			say("warning: --jobs has no effect with --queue; give it to dtb worker")
+		}
+		err = submit(cmd.Context(), c.address, queue.Submission{Jobs: jobs, Detach: c.detach, Done: done, Stalled: func(reason string) { say("warning: " + reason) }})
+	} else {
+		runner.NoCache = o.NoCache
+		err = runner.Run(cmd.Context(), jobs, c.limits.atOnce, done)
+	}
+	switch shown.clear(); {
+	case errors.Is(err, context.Canceled):
+		say(fmt.Sprintf("%d of %s done. %s", len(summary.Books), plural(len(jobs), "book"), next))
+		return err
+	case err != nil:
+		return err
+	case c.detach:
+		say(fmt.Sprintf("%s in the queue. Run the same command without --detach for the summary.", plural(len(jobs)-len(summary.Books), "book")))
+		return nil
+	}
+	return c.finish(cmd.OutOrStdout(), summary)
+}
+
+func submit(ctx context.Context, address queue.Address, submission queue.Submission) error {
+	q, err := openQueue(ctx, address)
+	if err != nil {
+		return err
+	}
+	defer q.Close()
+	return q.Submit(ctx, submission)
+}
+
+func (c *batchCommand) finish(out io.Writer, summary batch.Summary) error {
+	err := writeBatchSummary(out, summary, c.format)
+	for _, path := range c.summaries {
+		err = errors.Join(err, atomicfile.Write(path, func(w io.Writer) error { return writeBatchSummary(w, summary, summaryFormat(path)) }))
+	}
+	if err == nil && summary.Failed > 0 {
+		return errReported
+	}
+	return err
+}
+
+func writeBatchSummary(w io.Writer, summary batch.Summary, format string) error {
+	switch format {
+	case "json":
+		return summary.WriteJSON(w)
+	case "csv":
+		return summary.Table(spokenLength).WriteCSV(w)
+	}
+	if err := summary.Table(spokenLength).WriteText(w); err != nil {
+		return err
+	}
+	_, err := fmt.Fprintf(w, "Of %s, %d built, %d skipped as unchanged and %d failed.\n", plural(len(summary.Books), "book"), summary.Built, summary.Skipped, summary.Failed)
+	return err
+}
