@@ -10,9 +10,9 @@ import (
 
 var (
 	// rounds is how often the model is learnt anew from the book. Later rounds change little.
-	rounds = int(tune("rounds", 4))
+	rounds = int(tune("rounds", 3))
 	// keptShare is the best-fitting part of the sound that a round learns from.
-	keptShare = tune("kept", 0.85)
+	keptShare = tune("kept", 1.1)
 	// starterTypical is the cost of a frame of fitting text under the starter model, on a voice it has not heard.
 	starterTypical = tune("typ0", 2.6)
 )
@@ -42,7 +42,7 @@ func lessons(t *tape, anchors []anchor) (segments []segment) {
 	return segments
 }
 
-func readAll(ctx context.Context, s scorer, segments []segment, within corridor) ([]reading, error) {
+func readAll(ctx context.Context, s *scorer, segments []segment, within corridor) ([]reading, error) {
 	parts, err := parallel.Map(ctx, len(segments), func(i int) []reading { return s.read(segments[i], within) })
 	return slices.Concat(parts...), err
 }
@@ -126,18 +126,6 @@ func (s *scorer) learn(ctx context.Context, starter *stats, readings []reading) 
 	if s.model, err = newModel(starter, own); err != nil {
 		return err
 	}
-	// What is typical is measured without contexts, whose gain a sentence of rare words does not share.
-	s.model.learnContexts(s.tape, s.text, nil)
-	const sample = 200
-	count := min(sample, len(readings))
-	again, err := parallel.Map(ctx, count, func(i int) reading {
-		own := *s
-		own.distances = nil
-		return own.follow(readings[i*len(readings)/count].stretch)
-	})
-	if best, median := bestFitting(again, 1); len(best) > 0 {
-		s.typical = median
-	}
 	s.model.learnContexts(s.tape, s.text, examples)
-	return err
+	return nil
 }

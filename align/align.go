@@ -132,19 +132,26 @@ func Align(ctx context.Context, job Job) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	return a.result(readings), nil
+	if err := a.verify(readings); err != nil {
+		return nil, err
+	}
+	findings, err := a.review(ctx, readings)
+	if err != nil {
+		return nil, err
+	}
+	return a.result(readings, findings), nil
 }
 
 // aligner is the state of one alignment.
 type aligner struct {
 	scorer
-	job      Job
-	starter  *stats
-	tracks   []*track
-	windows  []window
-	anchors  []anchor
-	findings []Finding
-	done     counter
+	job     Job
+	starter *stats
+	tracks  []*track
+	windows []window
+	anchors []anchor
+	moved   []bool // by Sound
+	done    counter
 }
 
 func newAligner(ctx context.Context, job Job, starter *stats) (*aligner, error) {
@@ -155,7 +162,7 @@ func newAligner(ctx context.Context, job Job, starter *stats) (*aligner, error) 
 	for _, pin := range job.Pins {
 		job.Units[pin.Unit].pinned = true
 	}
-	a := &aligner{job: job, starter: starter, done: counter{report: job.Progress, total: float64(rounds + 3)}}
+	a := &aligner{job: job, moved: make([]bool, len(job.Sounds)), starter: starter, done: counter{report: job.Progress, total: float64(rounds + 3)}}
 	if a.text = newScript(job.Units, job.Asides); len(a.text.letters) == 0 {
 		return nil, fmt.Errorf("%w: the text has nothing to read", ErrMismatch)
 	}
@@ -198,18 +205,20 @@ func (job *Job) validate() error {
 func (a *aligner) corridor() corridor { return corridor{a.text, a.anchors} }
 
 // adapt teaches the model this book's voice and language.
-func (a *aligner) adapt(ctx context.Context) (err error) {
-	a.typical = starterTypical
+func (a *aligner) adapt(ctx context.Context) error {
 	if err := a.learn(ctx, a.starter, nil); err != nil {
 		return err
 	}
 	for round := range rounds {
 		if round%2 == 0 {
-			if a.windows, a.anchors, err = findAnchors(ctx, a.scorer, false); err != nil {
+			if err := a.anchor(ctx, false); err != nil {
+				return err
+			}
+			if err := a.verifyEarly(); err != nil {
 				return err
 			}
 		}
-		readings, err := readAll(ctx, a.scorer, lessons(a.tape, a.anchors), a.corridor())
+		readings, err := readAll(ctx, &a.scorer, lessons(a.tape, a.anchors), a.corridor())
 		if err != nil {
 			return err
 		}
@@ -217,23 +226,31 @@ func (a *aligner) adapt(ctx context.Context) (err error) {
 			return err
 		}
 		if debug {
-			fmt.Printf("round %d: windows %d anchors %d readings %d typical %.2f\n", round, len(a.windows), len(a.anchors), len(readings), a.typical)
+			fmt.Printf("round %d: windows %d anchors %d readings %d typical %.2f\n", round, len(a.windows), len(a.anchors), len(readings), a.model.typical)
 		}
 		a.done.add(1)
 	}
 	return nil
 }
 
-// place reads the whole book with the adapted model.
-func (a *aligner) place(ctx context.Context) (readings []reading, err error) {
-	if a.windows, a.anchors, err = findAnchors(ctx, a.scorer, false); err != nil {
-		return nil, err
+// place reads the whole book with the adapted model, and again while that puts more recordings in order.
+func (a *aligner) place(ctx context.Context) ([]reading, error) {
+	const attempts = 4
+	for attempt := 1; ; attempt++ {
+		if err := a.anchor(ctx, false); err != nil {
+			return nil, err
+		}
+		a.done.add(1)
+		segments, err := a.divide(ctx)
+		if err != nil {
+			return nil, err
+		}
+		readings, err := readAll(ctx, &a.scorer, segments, a.corridor())
+		if a.done.add(1); err != nil || attempt == attempts {
+			return readings, err
+		}
+		if moved, err := a.rehome(ctx, readings); err != nil || !moved {
+			return readings, err
+		}
 	}
-	a.done.add(1)
-	segments, err := a.divide(ctx)
-	if err != nil {
-		return nil, err
-	}
-	defer a.done.add(1)
-	return readAll(ctx, a.scorer, segments, a.corridor())
 }

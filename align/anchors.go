@@ -30,7 +30,7 @@ const (
 
 // findAnchors locates windows of the tape in the text, and returns those that agree in order.
 // With scoutOnly it stops after the first, sparse, pass.
-func findAnchors(ctx context.Context, s scorer, scoutOnly bool) ([]window, []anchor, error) {
+func findAnchors(ctx context.Context, s *scorer, scoutOnly bool) ([]window, []anchor, error) {
 	windows := s.tape.windows()
 	var anchors []anchor
 	for stride, scouting := (len(windows)+scoutWindows-1)/scoutWindows, true; stride > 0; stride, scouting = (stride+refinement-1)/refinement, false {

@@ -2,6 +2,7 @@ package align
 
 import (
 	"context"
+	"fmt"
 	"sync"
 	"time"
 
@@ -40,12 +41,29 @@ func Listen(ctx context.Context, recordings []*audio.Recording, decoder audio.De
 	if err != nil {
 		return nil, err
 	}
-	sounds, total := make([]*Sound, len(recordings)), 0
+	wholes := make([]audio.Span, len(recordings))
 	for i, r := range recordings {
-		sounds[i] = newSound(r)
+		wholes[i] = r.Whole()
+	}
+	return listen(ctx, wholes, decoder, progress)
+}
+
+// ListenTo returns the Sound of a part of a recording, whose times count from the start of that part.
+func ListenTo(ctx context.Context, span audio.Span) (*Sound, error) {
+	if span.Begin < 0 || span.Begin >= span.End || span.End > span.Recording.Samples {
+		return nil, fmt.Errorf("%s: samples %d to %d are not within its %d", span.Recording.Name, span.Begin, span.End, span.Recording.Samples)
+	}
+	sounds, err := listen(ctx, []audio.Span{span}, audio.Builtin, nil)
+	return sounds[0], err
+}
+
+func listen(ctx context.Context, sources []audio.Span, decoder audio.Decoder, progress Progress) ([]*Sound, error) {
+	sounds, total := make([]*Sound, len(sources)), 0
+	for i, source := range sources {
+		sounds[i] = newSound(source)
 		total += len(sounds[i].frames)
 	}
-	jobs := planJobs(recordings, sounds, max(int(shortestJob/frameTime), min(int(longestJob/frameTime), total/wantedJobs+1)))
+	jobs := planJobs(sources, sounds, max(int(shortestJob/frameTime), min(int(longestJob/frameTime), total/wantedJobs+1)))
 	done := counter{report: progress, total: float64(total)}
 	return sounds, parallel.Each(ctx, len(jobs), func(j int) error {
 		spans, frames := make([]audio.Span, len(jobs[j])), 0
@@ -73,7 +91,7 @@ func Listen(ctx context.Context, recordings []*audio.Recording, decoder audio.De
 }
 
 // planJobs deals the frames out in jobs of equal size, joining short recordings and dividing long ones.
-func planJobs(recordings []*audio.Recording, sounds []*Sound, size int) (jobs [][]piece) {
+func planJobs(sources []audio.Span, sounds []*Sound, size int) (jobs [][]piece) {
 	room := 0
 	for i, sound := range sounds {
 		for first := 0; first < len(sound.frames); {
@@ -81,7 +99,7 @@ func planJobs(recordings []*audio.Recording, sounds []*Sound, size int) (jobs []
 				jobs, room = append(jobs, nil), size
 			}
 			count := min(room, len(sound.frames)-first)
-			jobs[len(jobs)-1] = append(jobs[len(jobs)-1], piece{recordings[i], sound, first, first + count})
+			jobs[len(jobs)-1] = append(jobs[len(jobs)-1], piece{sources[i], sound, first, first + count})
 			first, room = first+count, room-count
 		}
 	}

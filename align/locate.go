@@ -25,17 +25,19 @@ const (
 )
 
 var (
-	windowLimit  = tune("wcap", 7)
+	windowLimit  = tune("wcap", 5)
 	advanceBonus = tune("wbonus", 1.0)
-	chanceZ      = tune("z0", 3.2)
+	otherMargin  = tune("other", 2.2)
+	chanceZ      = tune("z0", 4.3)
 )
 
 // window is some seconds of one recording's sound, which is looked for in the text.
 type window struct {
 	begin, end int // steps
 	place      int // of its recording on the tape
-	searched   bool
-	matches    []match
+	// searched says that it has been looked for, and searchedAll that this was in the whole text.
+	searched, searchedAll bool
+	matches               []match
 }
 
 // match is a place in the text at which a window may end.
@@ -48,7 +50,7 @@ type match struct {
 func (t *tape) windows() (windows []window) {
 	for place := range t.tracks {
 		var sound []int
-		for step, end := t.stepAt(t.starts[place]), t.stepAt(t.starts[place+1]); step < end; step++ {
+		for step, end := t.stepsOf(place); step < end; step++ {
 			if t.steps[step].pause == 0 {
 				sound = append(sound, step)
 			}
@@ -67,29 +69,25 @@ func (t *tape) windows() (windows []window) {
 
 // locator compares up to kernel.Lanes windows with a text at once, by letters without context.
 type locator struct {
-	costs [bases][windowSteps][kernel.Lanes]int8
+	// costs has a table for each half of each letter, and one that all other symbols share.
+	costs [2*latinLetters + 2][windowSteps][kernel.Lanes]int8
 }
 
-func (l *locator) load(s scorer, windows []*window) {
-	s.distances = nil
-	ids := make([]int32, bases)
-	for i := range ids {
-		ids[i] = int32(i)
-	}
+func (l *locator) load(s *scorer, windows []*window) {
+	s = s.fork(1)
+	letters := rivals[noiseClasses:][:2*latinLetters]
 	for lane, w := range windows {
 		row := windowSteps - s.tape.soundIn(w.begin, w.end) // a short window starts with frames that cost nothing
 		for step := w.begin; step < w.end; step++ {
 			if s.load(step); s.isPause {
 				continue
 			}
-			for base, distance := range s.measure(s.model.classes[:], ids) {
-				limit := windowLimit
-				if base > 2*int(hiddenVowel) {
-					limit = s.limits[elastic] + 1
-				}
-				// A breath costs no letter more than a little.
-				l.costs[base][row][lane] = int8(costUnits * max(0, min(limit, s.pause+2, distance-s.best)))
+			limit := int32(costUnits * min(windowLimit, s.pause+2)) // a breath costs no letter more than a little
+			for base, distance := range s.measure(s.model.classes[:], letters) {
+				l.costs[base][row][lane] = int8(min(limit, int32(costUnits*(distance-s.now.best))))
 			}
+			other := int8(min(limit, int32(costUnits*(s.model.typical+otherMargin))))
+			l.costs[2*latinLetters][row][lane], l.costs[2*latinLetters+1][row][lane] = other, other
 			row++
 		}
 	}
@@ -104,6 +102,7 @@ func (l *locator) scan(letters []symbol, visit func(i int, costs *[kernel.Lanes]
 		}
 	}
 	for i, sym := range letters {
+		sym = min(sym, latinLetters)
 		kernel.Advance(column[:], l.costs[2*sym][:], l.costs[2*sym+1][:], int16(advanceBonus*costUnits))
 		visit(i, &column[windowSteps])
 	}
@@ -121,7 +120,7 @@ func (s *script) decoy() []symbol {
 }
 
 // locate sets the windows' matches among the letters from first to end.
-func locate(s scorer, windows []*window, first, end int) {
+func locate(s *scorer, windows []*window, first, end int) {
 	l := &locator{}
 	l.load(s, windows)
 	var mean, deviation [kernel.Lanes]float64
@@ -140,7 +139,8 @@ func locate(s scorer, windows []*window, first, end int) {
 		if bar[lane] = math.MinInt16; lane < len(windows) {
 			deviation[lane] = math.Sqrt(max(costUnits*costUnits, deviation[lane]-mean[lane]*mean[lane]))
 			bar[lane] = int16(max(math.MinInt16, mean[lane]-chance*deviation[lane]))
-			windows[lane].searched, windows[lane].matches = true, nil
+			w := windows[lane]
+			w.searched, w.searchedAll, w.matches = true, end-first == len(s.text.letters), nil
 		}
 	}
 	l.scan(s.text.letters[first:end], func(i int, costs *[kernel.Lanes]int16) {

@@ -16,9 +16,7 @@ var (
 	// contextWeight draws a letter in a context to the letter in general.
 	contextWeight = tune("wctx", 12)
 	triWeight     = tune("wtri", 12)
-	// leastFrames is what a symbol outside the starter must have been heard for, to count as known.
-	leastFrames = 30.0
-	dims        = int(tune("dims", 32))
+	dims          = int(tune("dims", 32))
 )
 
 // model scores frames against states. Every state is a Gaussian with the same covariance, so in
@@ -26,9 +24,9 @@ var (
 type model struct {
 	projection [inputSize]kernel.Vector
 	classes    [classes]kernel.Vector
-	known      [classes]bool
-	// rivals are the known classes of speech, against the best of which a state is judged; noises are the rest.
-	rivals, noises []int32
+	// typical is the cost of a frame of text that fits. It is measured without
+	// contexts, whose gain a sentence of rare words does not share.
+	typical float32
 	// rows has the mean for each of a script's rows.
 	rows []kernel.Vector
 }
@@ -39,7 +37,7 @@ func newModel(starter, own *stats) (*model, error) {
 	pooled.add(own, 1)
 	// The starter is stored with one frame to an average letter state.
 	pooled.add(starter, starterWeight)
-	m := &model{}
+	m := &model{typical: starterTypical}
 	if err := m.findProjection(pooled); err != nil {
 		return nil, err
 	}
@@ -47,19 +45,39 @@ func newModel(starter, own *stats) (*model, error) {
 		blend := own.classes[c]
 		if prior := &starter.classes[c]; prior.count > 0 {
 			blend.add(prior, starterWeight/prior.count)
-		} else if blend.count < leastFrames {
+		} else {
 			blend.count += starterWeight // toward zero, the mean of all speech
-			m.classes[c] = m.mean(&blend)
-			continue
 		}
-		m.classes[c], m.known[c] = m.mean(&blend), true
-		if c >= bases {
-			m.noises = append(m.noises, int32(c))
-		} else if c <= 2*int(hiddenVowel) {
-			m.rivals = append(m.rivals, int32(c))
-		}
+		m.classes[c] = m.mean(&blend)
 	}
 	return m, nil
+}
+
+// rivals are the classes against the best of which a state is judged: the noises, then the letters.
+var rivals = func() (ids []int32) {
+	for c := range int32(noiseClasses) {
+		ids = append(ids, int32(bases)+c)
+	}
+	for c := range 2*int32(hiddenVowel) + 1 {
+		ids = append(ids, c)
+	}
+	return ids
+}()
+
+// nearest returns the distances from x to the nearest noise and to the nearest letter.
+func (m *model) nearest(x *kernel.Vector) (noise, speech float32) {
+	var distances [classes]float32
+	kernel.Distances(distances[:], x, m.classes[:], rivals)
+	return least(distances[:noiseClasses]), least(distances[noiseClasses:len(rivals)])
+}
+
+// least compares the bits, which for numbers that are not negative gives the same order without a branch.
+func least(distances []float32) float32 {
+	bits := uint32(math.MaxUint32)
+	for _, d := range distances {
+		bits = min(bits, math.Float32bits(d))
+	}
+	return math.Float32frombits(bits)
 }
 
 func (m *model) mean(t *tally) (projected kernel.Vector) {
@@ -170,7 +188,8 @@ func (p phone) nearSide() phone {
 func (m *model) learnContexts(t *tape, text *script, examples []example) {
 	exact, near := make([]*evidence, len(text.phones)), map[phone]*evidence{}
 	var x kernel.Vector
-	for _, e := range examples {
+	var cost, count float32
+	for i, e := range examples {
 		if e.row < 0 {
 			continue
 		}
@@ -179,7 +198,15 @@ func (m *model) learnContexts(t *tape, text *script, examples []example) {
 		}
 		m.project(t, int(e.step), &x)
 		exact[e.row/folds].add(e.row%folds, 1, &x)
+		if p := text.phones[e.row/folds]; i%5 == 0 && p.symbol < latinLetters {
+			var own [1]float32
+			noise, speech := m.nearest(&x)
+			kernel.Distances(own[:], &x, m.classes[:], []int32{int32(p.base())})
+			cost, count = cost+min(letterLimit, own[0]-min(noise, speech)), count+1
+		}
 	}
+	const priorFrames = 50
+	m.typical = (cost + priorFrames*starterTypical) / (count + priorFrames)
 	for id, heard := range exact {
 		if side := text.phones[id].nearSide(); heard != nil {
 			if near[side] == nil {

@@ -1,27 +1,253 @@
 package align
 
-// FindingKind says what is wrong with a recording.
-type FindingKind uint8
+import (
+	"cmp"
+	"context"
+	"slices"
 
-// The kinds of finding.
-const (
-	// Moved is a recording that was named out of order, and now plays where its text is.
-	Moved FindingKind = iota
-	// Misplaced is a recording whose text stands elsewhere, and that was not moved.
-	Misplaced
-	// Doubled is a recording of text that another recording reads too.
-	Doubled
-	// Foreign is a recording that matches no text.
-	Foreign
-	// Missing is a long run of unread text at the edge of a recording.
-	Missing
+	"dtbkit/internal/kernel"
+	"dtbkit/internal/parallel"
 )
 
-// Finding is something wrong with the set of recordings.
-type Finding struct {
-	Kind FindingKind
-	// Sound is the recording; for Missing, the one before the gap, or -1.
-	Sound int
-	// First and Last are the units concerned; -1 for Foreign.
-	First, Last int
+const (
+	// clearMatch is a clarity that chance seldom reaches.
+	clearMatch = 2.5
+	// windowLetters is about how much text a window holds.
+	windowLetters = 90
+	// claimWindows is how many windows of a recording are looked for in the whole text, and
+	// claimBudget how many of all recordings: each costs time in proportion to the book.
+	claimWindows, claimBudget = 4, 1024
+)
+
+// claim is the text, in letters, that a recording alone points at. Its weight is 0 if it points nowhere, or at several places.
+type claim struct {
+	first, last int
+	weight      float32
+}
+
+func (c claim) overlaps(other claim) bool {
+	shared := min(c.last, other.last) - max(c.first, other.first)
+	return other.weight > 0 && 2*shared > min(c.last-c.first, other.last-other.first)
+}
+
+// claims returns the claim of each recording. Those that are lost are first looked for in the whole text.
+func (a *aligner) claims(ctx context.Context, isLost func(place int) bool) ([]claim, error) {
+	own := make([][]window, len(a.tape.tracks))
+	for _, w := range a.windows {
+		own[w.place] = append(own[w.place], w)
+	}
+	var pending []*window
+	for place, windows := range own {
+		if !isLost(place) {
+			continue
+		}
+		count := min(claimWindows, len(windows))
+		own[place] = make([]window, count)
+		for i := range count {
+			own[place][i] = windows[i*(len(windows)-1)/max(1, count-1)]
+			if w := &own[place][i]; !w.searchedAll && len(pending) < claimBudget {
+				pending = append(pending, w)
+			}
+		}
+	}
+	groups := slices.Collect(slices.Chunk(pending, kernel.Lanes))
+	err := parallel.Each(ctx, len(groups), func(g int) error {
+		locate(&a.scorer, groups[g], 0, len(a.text.letters))
+		return nil
+	})
+	claims := make([]claim, len(own))
+	for place, windows := range own {
+		claims[place] = claimOf(windows)
+	}
+	return claims, err
+}
+
+func claimOf(windows []window) claim {
+	const margin = 1 // by which a match must beat the next
+	var sure []window
+	for _, w := range windows {
+		if m := w.matches; len(m) > 0 && m[0].clarity >= clearMatch && (len(m) == 1 || m[1].clarity < m[0].clarity-margin) {
+			w.matches = m[:1]
+			sure = append(sure, w)
+		}
+	}
+	run := chainMatches(sure)
+	if len(run) == 0 || 3*len(run) < len(windows) || 3*len(run) < 2*len(sure) {
+		return claim{}
+	}
+	c := claim{first: max(0, run[0].letter-windowLetters/2), last: run[len(run)-1].letter}
+	for _, at := range run {
+		c.weight += at.clarity / float32(len(windows))
+	}
+	return c
+}
+
+// anchor finds the anchors, and on the way puts recordings in the order of their content.
+func (a *aligner) anchor(ctx context.Context, scoutOnly bool) (err error) {
+	const attempts = 3 // each move lets more windows find their place
+	for attempt := range attempts {
+		if a.windows, a.anchors, err = findAnchors(ctx, &a.scorer, scoutOnly); err != nil || len(a.tracks) == 1 {
+			return err
+		}
+		homes, err := a.findHomes(ctx)
+		if err != nil || attempt == attempts-1 || !a.rearrange(homes) {
+			return err
+		}
+	}
+	return nil
+}
+
+// home is where in the text a recording starts, in letters.
+type home struct {
+	letter int
+	known  bool
+	moves  bool
+}
+
+// findHomes compares each recording's anchors with its claim. Of two that claim the
+// same text, the weaker loses its anchors, so that the search need not switch between them.
+func (a *aligner) findHomes(ctx context.Context) ([]home, error) {
+	homes, searched := make([]home, len(a.tape.tracks)), make([]bool, len(a.tape.tracks))
+	for _, w := range a.windows {
+		searched[w.place] = searched[w.place] || w.searched
+	}
+	for _, at := range slices.Backward(a.anchors) {
+		if w := a.windows[at.window]; at.clarity >= clearMatch && at.clarity > w.matches[0].clarity-1 {
+			homes[w.place] = home{letter: at.letter, known: true}
+		}
+	}
+	claims, err := a.claims(ctx, func(place int) bool { return searched[place] && !homes[place].known })
+	if err != nil {
+		return nil, err
+	}
+	var claimants []int
+	for place, c := range claims {
+		if c.weight > 0 {
+			claimants = append(claimants, place)
+		}
+	}
+	rank := func(place int) float32 {
+		if homes[place].known {
+			return 2 * claims[place].weight // being in order counts for much
+		}
+		return claims[place].weight
+	}
+	slices.SortStableFunc(claimants, func(x, y int) int { return cmp.Compare(rank(y), rank(x)) })
+	beaten := make([]bool, len(homes))
+	for i, place := range claimants {
+		c := claims[place]
+		beaten[place] = slices.ContainsFunc(claimants[:i], func(other int) bool { return !beaten[other] && c.overlaps(claims[other]) })
+		if beaten[place] {
+			homes[place] = home{}
+		} else if !homes[place].known {
+			homes[place] = home{(c.first + c.last) / 2, true, true}
+		}
+	}
+	if slices.Contains(beaten, true) {
+		rest := slices.Clone(a.windows)
+		for i := range rest {
+			if beaten[rest[i].place] {
+				rest[i].matches = nil
+			}
+		}
+		a.anchors = chainMatches(rest)
+	}
+	return homes, nil
+}
+
+// rearrange sorts the recordings by their homes, and reports whether the order changed. One whose
+// home is unknown stays behind its predecessor, unless that one moves away alone.
+func (a *aligner) rearrange(homes []home) bool {
+	if a.job.KeepOrder || !slices.ContainsFunc(homes, func(h home) bool { return h.moves }) {
+		return false
+	}
+	keys, places := make([]int, len(homes)), make([]int, len(homes))
+	previous, settled := home{letter: -1}, -1
+	for place, h := range homes {
+		places[place], keys[place] = place, h.letter
+		next := slices.IndexFunc(homes[place:], func(h home) bool { return h.known })
+		switch {
+		case h.known:
+			if previous = h; !h.moves {
+				settled = h.letter
+			}
+		case next >= 0 && homes[place+next].moves && previous.moves && previous.letter < homes[place+next].letter:
+			keys[place] = previous.letter
+		default:
+			keys[place] = settled
+		}
+	}
+	slices.SortStableFunc(places, func(x, y int) int { return cmp.Compare(keys[x], keys[y]) })
+	if slices.IsSorted(places) {
+		return false
+	}
+	order := make([]int, len(places))
+	for i, place := range places {
+		order[i] = a.tape.order[place]
+		a.moved[order[i]] = a.moved[order[i]] || homes[place].moves
+	}
+	a.tape = newTape(a.tracks, order, a.job.Cuts)
+	return true
+}
+
+// rehome tries each short recording that found no text against the text that found no
+// recording, as headings and the like are too short for windows. It reports whether any moved.
+func (a *aligner) rehome(ctx context.Context, readings []reading) (bool, error) {
+	const (
+		longestStray = 60 * framesPerSecond
+		reach        = 12      // slots at each end of a gap
+		maxTrials    = 100_000 // of a stray against a gap, each a millisecond or less
+		margin       = 25      // nats by which the best place must beat the next
+	)
+	usages := a.usages(readings)
+	gaps, homes := a.gaps(usages), make([]home, len(usages))
+	var strays []int
+	for place, u := range usages {
+		if !u.isStray() && u.first >= 0 {
+			homes[place] = home{letter: u.first, known: true} // in slots, which sort as letters do
+		} else if u.isStray() && u.sound <= longestStray && len(strays)*len(gaps) < maxTrials {
+			strays = append(strays, place)
+		}
+	}
+	if a.job.KeepOrder {
+		return false, nil
+	}
+	err := parallel.Each(ctx, len(strays), func(i int) error {
+		var best, second float32
+		found := -1
+		for _, g := range gaps {
+			for _, part := range [][2]int{{g.first, min(g.end, g.first+2*reach)}, {max(g.first+2*reach, g.end-reach), g.end}} {
+				gain, slot := a.try(strays[i], part[0], part[1])
+				if second = max(second, min(gain, best)); gain > best {
+					best, found = gain, slot
+				}
+			}
+		}
+		if best > second+margin {
+			homes[strays[i]] = home{found, true, true}
+		}
+		return nil
+	})
+	return err == nil && a.rearrange(homes), err
+}
+
+// try returns what a recording gains by reading some of the slots from first to end, and the
+// first that it reads. The gain is 0 unless they fit well and fill half of it.
+func (a *aligner) try(place, first, end int) (gain float32, slot int) {
+	if first >= end {
+		return 0, 0
+	}
+	begin, last := a.tape.stepsOf(place)
+	filled := 0
+	// The pause on each side lets the search pass over the slots that it does not read.
+	seg := segment{begin: max(0, begin-1), end: min(len(a.tape.steps), last+1), firstSlot: first, endSlot: end}
+	for _, r := range slices.Backward(a.read(seg, corridor{text: a.text})) {
+		if r.slot >= 0 && r.states != nil && r.firm > 0 && r.fit() < a.model.typical {
+			gain, slot, filled = gain+r.asFiller-r.total, r.slot, filled+a.tape.soundIn(r.begin, r.end)
+		}
+	}
+	if 2*filled < a.tape.soundIn(begin, last) {
+		return 0, 0
+	}
+	return gain, slot
 }

@@ -59,8 +59,8 @@ func (s *scorer) follow(where stretch) reading {
 }
 
 // read searches a segment and follows each stretch that it finds.
-func (s scorer) read(seg segment, within corridor) []reading {
-	s.distances = nil // each goroutine needs its own
+func (s *scorer) read(seg segment, within corridor) []reading {
+	s = s.fork(seg.end - seg.begin)
 	path := runSearch(s, seg, within)
 	readings := make([]reading, len(path))
 	for i, where := range path {

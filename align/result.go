@@ -7,8 +7,8 @@ import (
 )
 
 // result cuts the tape between the readings.
-func (a *aligner) result(readings []reading) *Result {
-	result := &Result{Units: make([]Placement, len(a.job.Units)), Order: a.tape.order, Findings: a.findings}
+func (a *aligner) result(readings []reading, findings []Finding) *Result {
+	result := &Result{Units: make([]Placement, len(a.job.Units)), Order: a.tape.order, Findings: findings}
 	readings, result.ReadAfter = a.chooseCopies(readings)
 	cuts := slices.SortedFunc(slices.Values(a.job.Cuts), func(x, y Clip) int { return cmp.Compare(x.Begin, y.Begin) })
 	begins, ends := a.edges(readings)

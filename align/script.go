@@ -1,6 +1,7 @@
 package align
 
 import (
+	"regexp"
 	"slices"
 	"sort"
 )
@@ -88,6 +89,11 @@ func newScript(units []Unit, asides []Aside) *script {
 	return s
 }
 
+var (
+	opensAside  = regexp.MustCompile(`^[\p{Ps}\p{Pi}\p{Pf}"]`)
+	closesAside = regexp.MustCompile(`[\p{Pe}\p{Pi}\p{Pf}"]\pP?$`)
+)
+
 // spellUnit returns the letters of a unit, or none if there is nothing to say for it.
 func spellUnit(unit Unit) []letter {
 	letters := spell(unit.Text)
@@ -97,8 +103,12 @@ func spellUnit(unit Unit) []letter {
 		}
 		return []letter{{unknown, elastic, 0}, {unknown, elastic, 0}} // a lone sign, such as "+"
 	}
-	if unit.Role == Marker {
-		letters = slices.Insert(letters, 0, letter{boundary, preface, 0})
+	// Narrators of talking books say "page", "note", "quote" and "end of brackets".
+	if unit.Role == Marker || opensAside.MatchString(unit.Text) {
+		letters = slices.Insert(slices.DeleteFunc(letters, func(l letter) bool { return l.offset == 0 && l.kind.isGap() }), 0, letter{boundary, preface, 0})
+	}
+	if !letters[len(letters)-1].kind.isGap() && closesAside.MatchString(unit.Text[max(0, len(unit.Text)-8):]) {
+		letters = append(letters, letter{boundary, preface, len(unit.Text)})
 	}
 	return letters
 }
@@ -144,4 +154,9 @@ func (s *script) add(at slot, ids map[phone]int32) {
 // slotAt returns the slot that holds a letter of the printed text.
 func (s *script) slotAt(letter int) int {
 	return max(0, sort.SearchInts(s.letterStarts, letter+1)-1)
+}
+
+// mayGoUnread reports whether it is ordinary for a slot not to be read.
+func (s *script) mayGoUnread(slot int) bool {
+	return s.slots[slot].copy > 0 || s.units[s.slots[slot].unit].Role.isOptional()
 }

@@ -5,7 +5,10 @@ import "slices"
 // What a stretch of the tape can hold besides a slot.
 const (
 	extraSpeech = -1
-	nothing     = -2
+	// The rest are all a wait between units, and tell what went before it.
+	nothing    = -2
+	afterExtra = -3
+	afterSkip  = -4
 )
 
 // stretch is a run of steps that the search gave to a slot, or to extraSpeech.
@@ -41,7 +44,7 @@ var idleJunction = junction{pause: noPath, filler: noPath, bypassed: noPath, ins
 
 // search is a Viterbi beam search over the slots of one segment.
 type search struct {
-	scorer
+	*scorer
 	segment
 	junctions []junction // from firstSlot to endSlot, inclusive
 	lo, hi    int        // the slots whose junctions may hold a path, inclusive
@@ -54,7 +57,7 @@ type search struct {
 func (s *search) at(slot int) *junction { return &s.junctions[slot-s.firstSlot] }
 
 // runSearch returns what is said in a segment, in order.
-func runSearch(with scorer, seg segment, within corridor) []stretch {
+func runSearch(with *scorer, seg segment, within corridor) []stretch {
 	if seg.loose {
 		seg.firstSlot, _ = within.at(seg.begin)
 		_, seg.endSlot = within.at(seg.end)
@@ -104,7 +107,7 @@ func (s *search) consume(step, ceiling int) {
 		waiting := better(better(j.pause, j.bypassed), better(arriving, skipping))
 		follows := min(arriving.cost, j.bypassed.cost) <= waiting.cost || step == s.begin || waiting.cost < offset+runOnCost
 		if ended := j.filler.plus(onset); ended.cost < waiting.cost && ended.cost <= limit {
-			waiting = s.record(ended, nothing, step)
+			waiting = s.record(ended, afterExtra, step)
 		}
 		local := min(limit, min(waiting.cost, j.filler.cost, j.inside)+unitBeam)
 		lowest := s.wait(j, waiting, step, onset, limit, offset, held)
@@ -122,7 +125,7 @@ func (s *search) consume(step, ceiling int) {
 				reach = max(reach, slot+1)
 			}
 			if !held {
-				arriving, skipping = s.pass(slot, waiting, arriving, skipping)
+				arriving, skipping = s.pass(slot, step, waiting, arriving, skipping)
 				if bypass := s.text.slots[slot].bypass; bypass > 0 && bypass <= s.endSlot && waiting.cost <= limit {
 					s.at(bypass).bypassed, reach = waiting, max(reach, bypass)
 				}
@@ -139,14 +142,14 @@ func (s *search) consume(step, ceiling int) {
 
 // wait spends the step between units, in a pause or in speech with no text, and returns the lower cost.
 func (s *search) wait(j *junction, waiting token, step int, onset, limit, offset float32, held bool) float32 {
-	if started := waiting.plus(fillerCost + onset); started.cost < j.filler.cost && started.cost <= limit && !s.isPause && !held {
+	if started := s.swapping(waiting, afterSkip).plus(fillerCost + onset); started.cost < j.filler.cost && started.cost <= limit && !s.isPause && !held {
 		j.filler = s.record(started, extraSpeech, step)
 	}
 	if j.filler.cost > limit {
 		j.filler = noPath
 	}
 	if s.isPause && j.filler.cost < waiting.cost {
-		waiting = s.record(j.filler, nothing, step)
+		waiting = s.record(j.filler, afterExtra, step)
 	}
 	if waiting.cost > limit {
 		waiting = noPath
@@ -177,21 +180,32 @@ func (s *search) read(j *junction, slot int, entry token, step int, limit, offse
 	} else {
 		entry = noPath
 	}
-	if lowest = c.advance(&s.scorer, entry, limit, offset); c.lo == c.hi {
+	if lowest = c.advance(s.scorer, entry, limit, offset); c.lo == c.hi {
 		s.spare, c.tokens = append(s.spare, c.tokens), nil
 	}
 	return finished, lowest
 }
 
 // pass carries paths over a slot that nobody reads. A run of them starts only in a pause.
-func (s *search) pass(slot int, waiting, arriving, skipping token) (token, token) {
+func (s *search) pass(slot, step int, waiting, arriving, skipping token) (token, token) {
 	if s.text.units[s.text.slots[slot].unit].Role.isOptional() {
 		arriving = better(arriving, waiting.plus(markerSkipCost))
 	}
 	if !s.isPause {
 		return arriving, noPath
 	}
-	return arriving, better(skipping, waiting.plus(skipCost))
+	if started := s.swapping(waiting, afterExtra).plus(skipCost); started.cost < skipping.cost {
+		skipping = s.record(started, afterSkip, step)
+	}
+	return arriving, skipping
+}
+
+// swapping charges a path that goes from extra speech to unread text, or the reverse.
+func (s *search) swapping(t token, from int32) token {
+	if s.events[t.origin].what == from {
+		return t.plus(swapCost)
+	}
+	return t
 }
 
 // runOnShare returns how much of the cost of starting without a pause applies to a slot.
@@ -233,8 +247,8 @@ func (s *search) evict(floor, step int) {
 
 // costOfLeaving returns the cost of leaving the slots from first to end unread.
 func (s *search) costOfLeaving(first, end int) float32 {
-	for _, at := range s.text.slots[first:end] {
-		if at.copy == 0 && !s.text.units[at.unit].Role.isOptional() {
+	for slot := first; slot < end; slot++ {
+		if !s.text.mayGoUnread(slot) {
 			return skipCost
 		}
 	}
@@ -287,7 +301,7 @@ func (s *search) trace(last token) (path []stretch) {
 	for i := last.origin; i > 0; i = s.events[i].previous {
 		e := s.events[i]
 		unfinished := s.loose && end == s.end
-		if e.what != nothing && !unfinished {
+		if e.what > nothing && !unfinished {
 			path = append(path, stretch{int(e.what), int(e.step), end})
 		}
 		end = int(e.step)

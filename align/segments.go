@@ -85,7 +85,7 @@ func (a *aligner) probe(around int) (best seam) {
 
 func (a *aligner) fitsWell(r *reading) bool {
 	const enoughSteps = 30
-	return r.firm >= enoughSteps && r.fit() < a.typical+fillerMargin/2
+	return r.firm >= enoughSteps && r.fit() < a.model.typical+fillerMargin/2
 }
 
 // pinSeams returns the pins in playing order. The pin of a unit that has several slots takes the

@@ -33,9 +33,9 @@ type frame struct {
 	levels [ticksPerFrame]uint8
 }
 
-func newSound(r *audio.Recording) *Sound {
-	count := (r.Samples*framesPerSecond + int64(r.Rate) - 1) / int64(r.Rate)
-	return &Sound{duration: r.Duration(), frames: make([]frame, count)}
+func newSound(source audio.Span) *Sound {
+	samples, rate := source.End-source.Begin, int64(source.Recording.Rate)
+	return &Sound{duration: time.Duration(samples*1000/rate) * time.Millisecond, frames: make([]frame, (samples*framesPerSecond+rate-1)/rate)}
 }
 
 // Duration returns the length of the recording.
@@ -58,14 +58,14 @@ func quantise(power float32) uint8 { return powerSteps[math.Float32bits(power)>>
 
 // piece is a run of a recording's frames that is analysed on its own.
 type piece struct {
-	recording  *audio.Recording
+	source     audio.Span
 	sound      *Sound
 	first, end int
 }
 
 // tickStart returns the first sample of a tick.
 func (p piece) tickStart(tick int) int64 {
-	return int64(tick) * int64(p.recording.Rate) / (framesPerSecond * ticksPerFrame)
+	return int64(tick) * int64(p.source.Recording.Rate) / (framesPerSecond * ticksPerFrame)
 }
 
 // reach returns the samples that the piece's windows see, which may overhang the recording.
@@ -75,7 +75,7 @@ func (p piece) reach() (begin, end int64) {
 
 func (p piece) span() audio.Span {
 	begin, end := p.reach()
-	return audio.Span{Recording: p.recording, Begin: max(0, begin), End: min(p.recording.Samples, end)}
+	return audio.Span{Recording: p.source.Recording, Begin: p.source.Begin + max(0, begin), End: min(p.source.End, p.source.Begin+end)}
 }
 
 // analyser fills a piece's frames from its samples as they stream by.
@@ -88,8 +88,8 @@ type analyser struct {
 }
 
 func (a *analyser) start(p piece) {
-	if a.spectrum == nil || a.recording.Rate != p.recording.Rate {
-		a.spectrum = newSpectrum(p.recording.Rate)
+	if a.spectrum == nil || a.source.Recording.Rate != p.source.Recording.Rate {
+		a.spectrum = newSpectrum(p.source.Recording.Rate)
 	}
 	a.piece, a.next = p, p.first
 	a.offset, _ = p.reach()
@@ -139,7 +139,7 @@ func (a *analyser) analyse(frames []frame) {
 // deaf to hum, rumble and offset and hears the range of speech well.
 func (a *analyser) loudness(begin, end int) float32 {
 	now := a.samples[begin:end]
-	before := a.samples[begin-max(1, a.recording.Rate/3000):][:len(now)]
+	before := a.samples[begin-max(1, a.source.Recording.Rate/3000):][:len(now)]
 	var even, odd float32
 	for i := 1; i < len(now); i += 2 {
 		first, second := now[i-1]-before[i-1], now[i]-before[i]

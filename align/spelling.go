@@ -39,7 +39,7 @@ const (
 	space   // a pause is possible
 	comma   // a pause is likely
 	sign    // something may be said, as for "+" or the dots of a web address
-	preface // a word may be said before a page or note number
+	preface // a word may be said at a unit's edge, as before a page number or a quotation
 	kinds
 )
 

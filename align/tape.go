@@ -109,6 +109,14 @@ func (t *tape) placeOf(frame int) int {
 	return min(len(t.tracks), sort.SearchInts(t.starts, frame+1)) - 1
 }
 
+// placeAt returns the place of the track in which a step starts.
+func (t *tape) placeAt(step int) int { return t.placeOf(t.frameOf(step)) }
+
+// stepsOf returns the steps that start in a track.
+func (t *tape) stepsOf(place int) (begin, end int) {
+	return t.stepAt(t.starts[place]), t.stepAt(t.starts[place+1])
+}
+
 // input gives the model's input for a step of sound.
 func (t *tape) input(step int, out *[inputSize]float32) {
 	frame := int(t.steps[step].frame)

@@ -42,11 +42,10 @@ func TestTrainStarter(t *testing.T) {
 	const sharedRounds = 8
 	for range sharedRounds {
 		starter = pool(t, books, func(b trainingBook) []example {
-			b.typical = starterTypical
 			check(t, b.learn(t.Context(), starter, nil))
 			var readings []reading
 			for _, where := range b.stretches {
-				readings = append(readings, b.follow(where))
+				readings = append(readings, b.fork(1).follow(where))
 			}
 			return examplesOf(b.tape, b.text, readings)
 		})

@@ -1,0 +1,93 @@
+package align
+
+// token is the best path to a state: its cost, and a note of where it came from.
+type token struct {
+	cost   float32
+	origin int32
+}
+
+var noPath = token{cost: unreachable}
+
+func (t token) plus(cost float32) token { return token{t.cost + cost, t.origin} }
+
+func better(a, b token) token {
+	if b.cost < a.cost {
+		return b
+	}
+	return a
+}
+
+// chain is the states of one unit during a search.
+type chain struct {
+	// tokens has two places before the first state: none, and the way in.
+	tokens []token
+	kinds  []kind
+	rows   []int32
+	lo, hi int // the states that are alive
+}
+
+const chainPad = 2
+
+func (c *chain) open(text *script, at slot, spare []token) {
+	c.kinds, c.rows, c.lo, c.hi = text.kinds[at.first:at.end], text.rows[at.first:at.end], 0, 0
+	c.tokens = spare[:0]
+	for range len(c.kinds) + chainPad {
+		c.tokens = append(c.tokens, noPath)
+	}
+}
+
+func (c *chain) alive() []token { return c.tokens[c.lo+chainPad : c.hi+chainPad] }
+
+// exit returns the best path that has been through the whole unit.
+func (c *chain) exit() token {
+	last := len(c.kinds) - 1
+	return better(c.tokens[last+chainPad], c.tokens[last+chainPad-1].plus(skipOver[c.kinds[last]]))
+}
+
+// advance consumes the scorer's step, with entry as a new way in, and returns the lowest cost.
+// Paths that cost more than limit are dropped first, and all costs fall by offset.
+func (c *chain) advance(s *scorer, entry token, limit, offset float32) float32 {
+	tokens := c.tokens
+	for ; c.lo < c.hi && tokens[c.lo+chainPad].cost > limit; c.lo++ {
+		tokens[c.lo+chainPad] = noPath
+	}
+	for ; c.lo < c.hi && tokens[c.hi-1+chainPad].cost > limit; c.hi-- {
+		tokens[c.hi-1+chainPad] = noPath
+	}
+	if c.lo == c.hi {
+		if c.lo, c.hi = 0, 0; entry.cost > limit {
+			return unreachable
+		}
+	}
+	if tokens[chainPad-1] = noPath; entry.cost <= limit {
+		tokens[chainPad-1], c.lo = entry, 0
+	}
+	c.hi = min(c.hi+2, len(c.kinds))
+
+	var distances []float32
+	if !s.isPause {
+		distances = s.measure(s.model.rows, c.rows[c.lo:c.hi])
+	}
+	lowest, rival := float32(unreachable), s.now.best
+	twoBack, oneBack, passed := noPath, tokens[c.lo+chainPad-1], float32(0)
+	alive := c.alive()
+	for i, k := range c.kinds[c.lo:c.hi] {
+		here, cost := alive[i], s.limits[k]
+		if distances != nil {
+			own := distances[i] - rival
+			if own < 0 {
+				own *= contextGain
+			}
+			if own < cost {
+				cost = own
+			}
+		}
+		best := better(better(here.plus(stayIn[k]), oneBack), twoBack.plus(passed)).plus(cost - offset)
+		if alive[i] = best; best.cost < lowest {
+			lowest = best.cost
+		}
+		twoBack, oneBack, passed = oneBack, here, skipOver[k]
+	}
+	tokens[chainPad-1] = noPath
+	return lowest
+}

@@ -1,0 +1,73 @@
+package align
+
+import (
+	"math"
+
+	"dtbkit/internal/kernel"
+)
+
+// scorer works out what each step costs. A goroutine takes its own with fork.
+type scorer struct {
+	tape  *tape
+	text  *script
+	model *model
+
+	// Of the current step:
+	isPause       bool
+	now           *heard
+	limits        [kinds]float32 // the most that a state of each kind costs
+	pause, filler float32        // the costs between units
+
+	recent    []heard // by step, modulo its length
+	distances []float32
+}
+
+// heard is a step of sound in the model's space.
+type heard struct {
+	x     kernel.Vector
+	best  float32 // the distance to the nearest rival or noise
+	noise float32 // the cost of taking it for noise
+	next  int     // the step after it; 0 if this entry is empty
+}
+
+// fork returns a scorer that remembers so many steps.
+func (s *scorer) fork(steps int) *scorer {
+	const longestMemory = 1 << 15
+	return &scorer{tape: s.tape, text: s.text, model: s.model, now: &heard{}, recent: make([]heard, max(1, min(steps, longestMemory)))}
+}
+
+func (s *scorer) load(step int) {
+	length := s.tape.steps[step].pause
+	if s.isPause = length > 0; s.isPause {
+		doublings := float32(math.Log2(max(1, float64(length)/float64(shortestPause))))
+		between, punctuated := spacePause*doublings, commaPause*doublings
+		s.limits = [kinds]float32{
+			plain: wordPause + 2*between, elastic: wordPause/2 + between, optional: wordPause + 2*between,
+			space: between, comma: punctuated, sign: punctuated, preface: between,
+		}
+		s.pause, s.filler = 0, fillerPause*min(doublings, 2)
+		return
+	}
+	if s.now = &s.recent[step%len(s.recent)]; s.now.next != step+1 {
+		s.model.project(s.tape, step, &s.now.x)
+		noise, speech := s.model.nearest(&s.now.x)
+		s.now.best, s.now.next = min(noise, speech), step+1
+		s.now.noise = noise - s.now.best + noiseCost
+	}
+	noise, filler := s.now.noise, s.model.typical+fillerMargin
+	s.pause, s.filler = min(noise, letterLimit), min(noise, filler)
+	gap, spoken := min(noise, filler+gapMargin), min(noise, filler+signMargin)
+	s.limits = [kinds]float32{
+		plain: letterLimit, elastic: filler + elasticMargin, optional: letterLimit,
+		space: gap, comma: gap, sign: spoken, preface: spoken,
+	}
+}
+
+// measure returns the distances from the current step to some points. They are valid until the next call.
+func (s *scorer) measure(points []kernel.Vector, ids []int32) []float32 {
+	if len(s.distances) < len(ids) {
+		s.distances = make([]float32, 2*len(ids))
+	}
+	kernel.Distances(s.distances, &s.now.x, points, ids)
+	return s.distances[:len(ids)]
+}

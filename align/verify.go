@@ -1,0 +1,58 @@
+package align
+
+import "fmt"
+
+var (
+	// leastCoverage is the share of the shorter of text and sound that must be clearly anchored.
+	leastCoverage = float64(tune("cover", 0.1))
+	// leastSupport is the share of the windows in text that was placed that must be clearly
+	// anchored. Right text reaches about 0.9, and a translation into a kindred language about 0.2.
+	leastSupport = float64(tune("support", 0.35))
+)
+
+const (
+	// fewestWindows is the least sound, about 15 seconds, that anchors can pass a verdict on.
+	fewestWindows = 3
+	// longText, in letters, is too much to search without anchors.
+	longText = 30_000
+)
+
+func (a *aligner) clearAnchors() (count int) {
+	for _, at := range a.anchors {
+		if at.clarity >= clearMatch {
+			count++
+		}
+	}
+	return count
+}
+
+// verifyEarly refuses a long book of which nothing at all is found, before the costly search.
+func (a *aligner) verifyEarly() error {
+	if len(a.job.Pins) == 0 && len(a.text.letters) > longText && 50*a.clearAnchors() < min(len(a.windows), scoutWindows) {
+		return fmt.Errorf("%w: hardly any of their speech is found in it", ErrMismatch)
+	}
+	return nil
+}
+
+// verify refuses recordings that are not a reading of the text. A pin is the producer's word that they are.
+func (a *aligner) verify(readings []reading) error {
+	read := 0
+	for _, r := range readings {
+		if r.slot >= 0 && r.total < r.asFiller {
+			read += r.firm
+		}
+	}
+	found, expected := float64(a.clearAnchors()), min(len(a.windows), len(a.text.letters)/windowLetters)
+	if debug {
+		fmt.Printf("verify: coverage %.2f support %.2f of %d\n", found/float64(expected), found*windowSteps/float64(read), expected)
+	}
+	switch {
+	case len(a.job.Pins) > 0:
+		return nil
+	case expected >= fewestWindows && (found < leastCoverage*float64(expected) || found*windowSteps < leastSupport*float64(read)):
+		return fmt.Errorf("%w: only %.0f%% of their speech is found in it", ErrMismatch, 100*found/float64(len(a.windows)))
+	case len(a.text.letters) >= windowLetters && read == 0:
+		return fmt.Errorf("%w: none of their speech is found in it", ErrMismatch)
+	}
+	return nil
+}
