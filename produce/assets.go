@@ -73,8 +73,10 @@ func (a *assets) completeFormulas() {
 // load returns what a reference leads to, and the path that stands for it.
 func (a *assets) load(base, reference, kind string) (data []byte, source string, err error) {
 	if header, encoded, ok := strings.Cut(reference, ";base64,"); ok && strings.HasPrefix(header, "data:") {
-		data, err = base64.StdEncoding.DecodeString(strings.Join(strings.Fields(encoded), ""))
-		return data, "embedded/" + strconv.Itoa(len(a.copied)), err
+		if data, err = base64.StdEncoding.DecodeString(strings.Join(strings.Fields(encoded), "")); err != nil {
+			return nil, "", errors.New("is damaged")
+		}
+		return data, "embedded/" + strconv.Itoa(len(a.copied)), nil
 	}
 	if source, err = locate.Find(a.folder.FS(), base, reference); err != nil || a.copied[kind+source] != "" {
 		return nil, source, err

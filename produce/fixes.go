@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"strings"
 )
 
@@ -45,6 +46,9 @@ type Cut struct {
 // unset marks a time that the file leaves out, which must not pass for zero.
 const unset Seconds = -1
 
+// quotedNumber matches a number that was saved as text, as spreadsheets' exports do.
+var quotedNumber = regexp.MustCompile(`(?i)([{,]\s*"(?:version|begin|end)"\s*:\s*)" *((?:0|[1-9]\d*)(?:\.\d+)?) *"`)
+
 // ReadFixes reads a fixes file. name appears in errors, with a line number.
 // A field that it does not know is an error, as a misspelt fix must not be ignored.
 func ReadFixes(r io.Reader, name string) (*Fixes, error) {
@@ -52,12 +56,19 @@ func ReadFixes(r io.Reader, name string) (*Fixes, error) {
 	if err != nil {
 		return nil, err
 	}
-	var shape struct{ Version *int }
+	source.data = quotedNumber.ReplaceAll(source.data, []byte("$1$2"))
+	var shape *struct{ Version *float64 }
 	if err := json.Unmarshal(source.data, &shape); err != nil {
 		return nil, source.explain(err, 0)
 	}
+	if shape == nil {
+		return nil, source.explain(errors.New("this holds a JSON null, expected an object in { }"), 0)
+	}
+	if err := source.refuseRepeats(); err != nil {
+		return nil, err
+	}
 	if shape.Version != nil && *shape.Version != fixesVersion {
-		return nil, fmt.Errorf("%s:1: the fixes have version %d, expected %d", name, *shape.Version, fixesVersion)
+		return nil, fmt.Errorf("%s:1: the fixes have version %g, expected %d", name, *shape.Version, fixesVersion)
 	}
 	fixes := &Fixes{Version: fixesVersion}
 	in := json.NewDecoder(bytes.NewReader(source.data))
@@ -91,9 +102,11 @@ func readList[T Pin | UnreadFix | Cut](source jsonSource, in *json.Decoder, list
 	} else if opening != json.Delim('[') {
 		return source.explain(errors.New("expected a list in [ ]"), in.InputOffset())
 	}
+	line, counted := 1, int64(0)
 	for in.More() {
 		start := int64(len(source.data) - len(bytes.TrimLeft(source.data[in.InputOffset():], ", \t\n")))
-		entry := blank(source.lineAt(start))
+		line, counted = line+bytes.Count(source.data[counted:start], []byte("\n")), start
+		entry := blank(line)
 		if err := in.Decode(&entry); err != nil {
 			return source.explain(err, start)
 		}

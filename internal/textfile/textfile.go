@@ -45,12 +45,16 @@ func Decode(data []byte, declared string) (Text, error) {
 }
 
 func decode(data []byte, declared string) (Text, error) {
-	if wide := wideEncoding(data); wide != nil {
-		return convert(data, wide, "UTF-16 or UTF-32")
-	}
 	label := strings.ToLower(declared)
 	isUTF8 := label == "" || label == "utf-8" || label == "utf8"
-	isWide := strings.HasPrefix(label, "utf-16") || strings.HasPrefix(label, "utf-32") || label == "unicode"
+	isWide := strings.HasPrefix(label, "utf-16") || strings.HasPrefix(label, "utf-32") || label == "unicode" || strings.Contains(label, "ucs-")
+	if wide := wideEncoding(data); wide != nil {
+		text, err := convert(data, wide, "UTF-16 or UTF-32")
+		if label != "" && !isWide {
+			text.Mismatch = fmt.Sprintf("the file declares %s but is UTF-16 or UTF-32", declared)
+		}
+		return text, err
+	}
 	if utf8.Valid(data) && !strings.HasPrefix(label, "iso-2022") {
 		text := Text{Content: string(data)}
 		if isWide || !isUTF8 && utf8.RuneCount(data) < len(data) {
@@ -58,14 +62,16 @@ func decode(data []byte, declared string) (Text, error) {
 		}
 		return text, nil
 	}
-	if isUTF8 || isWide {
+	data = bytes.TrimPrefix(data, []byte("\ufeff"))
+	if isUTF8 || isWide || label == "us-ascii" || label == "ascii" {
 		return decodeUndeclared(data)
 	}
 	named, err := htmlindex.Get(label)
 	if err != nil {
 		named, err = ianaindex.IANA.Encoding(label)
 	}
-	if err != nil || named == nil {
+	// The web's index answers with "replacement" for encodings that browsers refuse.
+	if err != nil || named == nil || named == encoding.Replacement {
 		return Text{}, &Error{1, fmt.Sprintf("unknown encoding %q; save the file as UTF-8", declared)}
 	}
 	return convert(data, named, declared)
@@ -77,9 +83,9 @@ func wideEncoding(data []byte) encoding.Encoding {
 	switch {
 	case len(data) < 4:
 		return nil
-	case has("\xff\xfe\x00\x00"):
+	case has("\xff\xfe\x00\x00"), has("<\x00\x00\x00"):
 		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)
-	case has("\x00\x00\xfe\xff"):
+	case has("\x00\x00\xfe\xff"), has("\x00\x00\x00<"):
 		return utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)
 	case has("\xff\xfe"), data[0] != 0 && data[1] == 0 && data[3] == 0:
 		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
@@ -106,8 +112,10 @@ func convert(data []byte, from encoding.Encoding, name string) (Text, error) {
 
 // decodeUndeclared takes bytes that should be UTF-8 and are not. Western text, whose
 // accents stand alone among ASCII letters, is read as windows-1252; the rest is ambiguous.
+// A few lone bytes in what is otherwise UTF-8 were typed in an editor that knew no better.
 func decodeUndeclared(data []byte) (Text, error) {
-	firstBad, bad, inRuns, multibyte := -1, 0, 0, 0
+	firstBad, bad, lone, inRuns, multibyte := -1, 0, 0, 0, 0
+	var mixed strings.Builder
 	for i := 0; i < len(data); {
 		r, size := utf8.DecodeRune(data[i:])
 		switch {
@@ -118,12 +126,20 @@ func decodeUndeclared(data []byte) (Text, error) {
 			if i >= 2 && data[i-1] >= utf8.RuneSelf && data[i-2] >= utf8.RuneSelf {
 				inRuns++
 			}
+			r = charmap.Windows1252.DecodeByte(data[i])
+			if r != utf8.RuneError && i > 0 && data[i-1] < utf8.RuneSelf && i+1 < len(data) && data[i+1] < utf8.RuneSelf {
+				lone++
+			}
 		case size > 1:
 			multibyte++
 		}
+		mixed.WriteRune(r)
 		i += size
 	}
 	line := lineAt(data, firstBad)
+	if lone == bad && multibyte >= bad {
+		return Text{mixed.String(), fmt.Sprintf("the file is UTF-8 but for lone bytes (the first on line %d), which were read as windows-1252", line)}, nil
+	}
 	if multibyte*10 > bad || inRuns*5 > bad {
 		return Text{}, &Error{line, fmt.Sprintf("byte 0x%02X is not UTF-8; save the file as UTF-8, or declare its real encoding", data[firstBad])}
 	}
@@ -132,4 +148,6 @@ func decodeUndeclared(data []byte) (Text, error) {
 	return text, err
 }
 
-func lineAt(data []byte, offset int) int { return 1 + bytes.Count(data[:offset], []byte("\n")) }
+func lineAt(data []byte, offset int) int {
+	return 1 + strings.Count(lineEnds.Replace(string(data[:offset])), "\n")
+}

@@ -46,8 +46,10 @@ type Declaration struct {
 	PublicID, SystemID string
 	Line               int
 
-	folder     string // where the declaring file lies
-	loadedFrom string // where the entity's own file lies, once read
+	folder     string  // where the declaring file lies
+	loadedFrom string  // where the entity's own file lies, once read
+	loaded     *string // an external entity's text, once read
+	unparsed   bool
 }
 
 // External reports whether an entity's text is in another file.
@@ -93,15 +95,16 @@ func externalID(public, system string) string {
 }
 
 func (s *scanner) externalID() (public, system string, err error) {
-	if s.take("PUBLIC") {
-		s.skipSpace()
+	if s.takeKeyword("PUBLIC") {
 		if public, err = s.quoted(); err != nil {
 			return "", "", err
 		}
-	} else if !s.take("SYSTEM") {
+		if !s.skipSpace() {
+			return "", "", s.expected("a space and a system id in quotes after the public id")
+		}
+	} else if !s.takeKeyword("SYSTEM") {
 		return "", "", nil
 	}
-	s.skipSpace()
 	system, err = s.quoted()
 	return Collapse(public), system, err
 }

@@ -35,6 +35,9 @@ func (p *parser) reference(s *scanner, out *strings.Builder, allowExternal bool,
 	if entity == nil {
 		return p.namedCharacter(s, name, out)
 	}
+	if entity.unparsed {
+		return s.errorf("the entity &%s; is not text (it is declared with NDATA), and cannot be referred to", name)
+	}
 	if entity.External() && !allowExternal {
 		return s.errorf("an attribute may not refer to the external entity &%s;", name)
 	}
@@ -46,7 +49,7 @@ func characterReference(s *scanner, out *strings.Builder) error {
 	if s.take("x") {
 		base = 16
 	}
-	digits, _, closed := strings.Cut(s.rest()[:min(len(s.rest()), 32)], ";")
+	digits, _, closed := strings.Cut(s.rest(), ";")
 	code, err := strconv.ParseUint(digits, base, 31)
 	if !closed || err != nil || !isChar(rune(code)) {
 		return s.expected("the number of a character that XML allows, then ;")
@@ -82,7 +85,7 @@ func (p *parser) readLocalEntities(s *scanner) {
 		switch {
 		case in.take("<!--"):
 			_, err = in.until("-->", "this comment")
-		case in.take("<!ENTITY"):
+		case in.takeKeyword("<!ENTITY"):
 			_ = p.entityDeclaration(in, dtd.loadedFrom)
 		default:
 			in.pos++
@@ -126,10 +129,14 @@ func (p *parser) expand(s *scanner, entity *Declaration, read func(*scanner) err
 	}
 	text := entity.Body
 	if entity.External() {
-		var err error
-		if text, err = p.load(s, entity); err != nil {
-			return err
+		if entity.loaded == nil {
+			content, err := p.load(s, entity)
+			if err != nil {
+				return err
+			}
+			entity.loaded = &content
 		}
+		text = *entity.loaded
 	}
 	// Empty entities cost time too.
 	if p.growth += len(text) + len(key); p.growth > MaxEntityGrowth {
@@ -171,7 +178,7 @@ func (p *parser) load(s *scanner, entity *Declaration) (string, error) {
 	defer file.Close()
 	text, err := readText(file, name)
 	entity.loadedFrom = path.Dir(name)
-	return strings.TrimPrefix(text.Content, xmlDeclaration.FindString(text.Content)), err
+	return strings.TrimPrefix(text.Content, textDeclaration.FindString(text.Content)), err
 }
 
 // attributeValue normalises an attribute's text into out (XML 1.0, section 3.3.3).

@@ -48,7 +48,7 @@ func ParseWith(r io.Reader, name string, options Options) (*Document, error) {
 	return p.doc, nil
 }
 
-var declaredEncoding = regexp.MustCompile(`^(?:\x{FEFF})?\s*<\?xml\s[^>]*?encoding\s*=\s*["']([^"']*)`)
+var declaredEncoding = regexp.MustCompile(`^<\?xml\s[^>]*?encoding\s*=\s*["']([^"']*)`)
 
 func readText(r io.Reader, name string) (textfile.Text, error) {
 	data, err := io.ReadAll(io.LimitReader(r, MaxBytes+1))
@@ -59,7 +59,7 @@ func readText(r io.Reader, name string) (textfile.Text, error) {
 		return textfile.Text{}, &Error{File: name, Cause: fmt.Sprintf("the file exceeds the size limit of %d MiB for XML", MaxBytes>>20), Refused: true}
 	}
 	declared := ""
-	if match := declaredEncoding.FindSubmatch(data[:min(len(data), 1024)]); match != nil {
+	if match := declaredEncoding.FindSubmatch(narrow(data[:min(len(data), 1024)])); match != nil {
 		declared = string(match[1])
 	}
 	text, err := textfile.Decode(data, declared)
@@ -96,7 +96,16 @@ func (p *parser) fault(kind FaultKind, line int, message string) {
 	}
 }
 
-var xmlDeclaration = regexp.MustCompile(`^<\?xml\s[^>]*\?>`)
+var (
+	// textDeclaration may open an external entity. A document's own declaration is stricter.
+	textDeclaration = regexp.MustCompile(`^<\?xml\s[^>]*\?>`)
+	xmlDeclaration  = regexp.MustCompile(`^<\?xml` + pseudoAttribute("version", `1\.\d+`) +
+		pseudoAttribute("encoding", `[A-Za-z][\w.-]*`) + "?" + pseudoAttribute("standalone", "(yes|no)") + `?\s*\?>`)
+)
+
+func pseudoAttribute(name, value string) string {
+	return `(\s+` + name + `\s*=\s*("` + value + `"|'` + value + `'))`
+}
 
 func (p *parser) document(s *scanner) error {
 	late := s.skipSpace()
@@ -152,7 +161,7 @@ func (p *parser) remark(s *scanner) (n *Node, err error) {
 	s.take("<?")
 	n.Kind, n.Name = ProcInst, s.name()
 	if strings.EqualFold(n.Name, "xml") {
-		return nil, s.errorf("the XML declaration is malformed, or is not the first thing in the file")
+		return nil, s.errorf("the XML declaration is malformed, or is not the first thing in the file; expected " + `<?xml version="1.0" encoding="UTF-8"?>`)
 	}
 	if n.Name == "" || !s.skipSpace() && !s.at("?>") {
 		return nil, s.expected("a name after <?")

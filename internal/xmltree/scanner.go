@@ -61,6 +61,16 @@ func (s *scanner) take(prefix string) bool {
 	return found
 }
 
+// takeKeyword is take for a word that white space must follow, which it skips.
+func (s *scanner) takeKeyword(word string) bool {
+	start := s.pos
+	if s.take(word) && s.skipSpace() {
+		return true
+	}
+	s.pos = start
+	return false
+}
+
 func (s *scanner) skipSpace() bool {
 	start := s.pos
 	for !s.done() && IsSpace(rune(s.src[s.pos])) {

@@ -17,14 +17,6 @@ var prologItem = regexp.MustCompile(`(?s)<!--.*?-->|<\?.*?\?>|"[^"]*"|'[^']*'|<(
 // RootName returns the local name of a document's root element, or "" if r holds no XML.
 // It reads only the beginning, so it names the root of a damaged document too.
 func RootName(r io.Reader) string {
-	// Without zero bytes and a byte-order mark, markup is ASCII in every encoding that Parse reads.
-	narrow := func(data []byte) []byte {
-		data = bytes.ReplaceAll(data, []byte{0}, nil)
-		for len(data) > 0 && strings.IndexByte("\xef\xbb\xbf\xfe\xff \t\r\n", data[0]) >= 0 {
-			data = data[1:]
-		}
-		return data
-	}
 	in := bufio.NewReader(io.LimitReader(r, maxPrologBytes))
 	if start, _ := in.Peek(in.Size()); len(narrow(start)) > 0 && narrow(start)[0] != '<' {
 		return ""
@@ -40,4 +32,13 @@ func RootName(r io.Reader) string {
 		}
 		data = data[match[1]:]
 	}
+}
+
+// narrow drops zero bytes, a byte-order mark and leading space, which leaves markup as ASCII in every encoding that Parse reads.
+func narrow(data []byte) []byte {
+	data = bytes.ReplaceAll(data, []byte{0}, nil)
+	for len(data) > 0 && strings.IndexByte("\xef\xbb\xbf\xfe\xff \t\r\n", data[0]) >= 0 {
+		data = data[1:]
+	}
+	return data
 }

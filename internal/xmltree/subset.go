@@ -53,11 +53,11 @@ func (p *parser) subsetItem(s *scanner, folder string) error {
 		return p.include(s, folder)
 	case s.frozen && len(p.expanding) < maxEntityDepth && s.take("<!["):
 		return p.conditionalSection(s, folder)
-	case s.take("<!ENTITY"):
+	case s.takeKeyword("<!ENTITY"):
 		return p.entityDeclaration(s, folder)
 	}
 	for kind := ElementDeclaration; kind < GeneralEntity; kind++ {
-		if s.take(declarationKeywords[kind]) {
+		if s.takeKeyword(declarationKeywords[kind]) {
 			return p.grammarDeclaration(s, kind)
 		}
 	}
@@ -167,6 +167,12 @@ func (p *parser) expandParameters(s *scanner, out *strings.Builder, inValue bool
 			err = p.expandParameter(s, out, inValue)
 		case inValue && s.take("&#"):
 			err = characterReference(s, out)
+		case inValue && s.take("&"):
+			name := s.name()
+			if name == "" || !s.take(";") {
+				return s.errorf("a bare & must be written &amp;")
+			}
+			out.WriteString("&" + name + ";")
 		default:
 			out.WriteByte(s.src[s.pos])
 			s.pos++
@@ -202,8 +208,8 @@ func (p *parser) entityDeclaration(outer *scanner, folder string) error {
 	}
 	s.skipSpace()
 	d.Name = s.name()
-	if s.skipSpace(); d.Name == "" {
-		return s.expected("an entity's name")
+	if !s.skipSpace() || d.Name == "" {
+		return s.expected("an entity's name and a space")
 	}
 	if d.PublicID, d.SystemID, err = s.externalID(); err != nil {
 		return err
@@ -219,7 +225,8 @@ func (p *parser) entityDeclaration(outer *scanner, folder string) error {
 		}
 		d.Body = value.String()
 	}
-	if s.skipSpace(); !s.done() && !s.at("NDATA") {
+	s.skipSpace()
+	if d.unparsed = d.External() && s.takeKeyword("NDATA"); !s.done() && !d.unparsed {
 		return s.expected(fmt.Sprintf("> to end the declaration of %s", d.reference()))
 	}
 	if table[d.Name] == nil { // the first declaration binds
