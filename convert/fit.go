@@ -106,10 +106,13 @@ func gatherInLevels(matter *node) {
 			}
 		}
 	}
-	rest := replaceRuns(matter.Children[opening:], func(n *node) bool { return !dtbook.IsLevel(n) }, func(run []*node) []*node {
+	matter.SetChildren(slices.Concat(matter.Children[:opening], wrapInLevels(matter.Children[opening:])))
+}
+
+func wrapInLevels(nodes []*node) []*node {
+	return replaceRuns(nodes, func(n *node) bool { return !dtbook.IsLevel(n) }, func(run []*node) []*node {
 		return []*node{element(run[0], "level1").Append(run...)}
 	})
-	matter.SetChildren(slices.Concat(matter.Children[:opening], rest))
 }
 
 // assignRanks names the levels and headings below e for their place. depth is that of e, or -1 where no level may stand.
@@ -249,9 +252,10 @@ func divide(e *node, children []*node, stray func(*node) bool) (pieces []*node) 
 func complete(e *node, children []*node) *node {
 	m := models[e.Name]
 	isContent := func(n *node) bool {
-		return !isBlank(n) && !headings[n.Name] && (e.Name != "table" || names("tr tbody")[n.Name])
+		return !isBlank(n) && !headings[n.Name] && (e.Name != "table" || n.Name == "tr" || n.Name == "tbody")
 	}
-	if m.filled && !slices.ContainsFunc(children, isContent) {
+	afterHeading := 1 + slices.IndexFunc(children, func(n *node) bool { return headings[n.Name] && dtbook.IsLevel(e) })
+	if m.filled && !slices.ContainsFunc(children[afterHeading:], isContent) {
 		children = append(children, complete(element(e, m.inner), nil))
 	}
 	if !m.text {

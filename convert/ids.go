@@ -2,6 +2,7 @@ package convert
 
 import (
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -15,10 +16,12 @@ type freeIDs struct {
 	counters map[string]int
 }
 
-func newIDs(root *node) freeIDs {
+func newIDs(roots ...*node) freeIDs {
 	ids := freeIDs{map[string]bool{}, map[string]int{}}
-	for e := range root.Walk() {
-		ids.taken[strings.ToLower(strings.TrimSpace(e.Attr("id")))] = true
+	for _, root := range roots {
+		for e := range root.Walk() {
+			ids.taken[strings.ToLower(strings.TrimSpace(e.Attr("id")))] = true
+		}
 	}
 	return ids
 }
@@ -44,9 +47,12 @@ func isLegalID(id string) bool { return xmltree.IsName(id) }
 
 var needID = names("pagenum note annotation")
 
-// mendIDs makes the ids legal and unique, and returns the elements by the ids that they had.
-func (r *reader) mendIDs(free freeIDs) map[string][]*node {
-	byID := map[string][]*node{}
+// idIndex has a document's elements by the ids that they had in the source.
+type idIndex map[string][]*node
+
+// mendIDs makes the ids legal, unique, and different from those of earlier parts.
+func (r *reader) mendIDs(free freeIDs, earlier []idIndex) idIndex {
+	byID := idIndex{}
 	for e := range r.Document.Tree.Root.Walk() {
 		written, has := e.Lookup("id")
 		id := strings.TrimSpace(written)
@@ -63,6 +69,8 @@ func (r *reader) mendIDs(free freeIDs) map[string][]*node {
 		case !isLegalID(id):
 			e.SetAttr("id", free.like(e.Local(), id))
 			r.repaired(e.Line, "the id %.80q is not an XML name, and is now %.80q", id, e.Attr("id"))
+		case slices.ContainsFunc(earlier, func(other idIndex) bool { return other[id] != nil }):
+			e.SetAttr("id", free.like(e.Local(), id))
 		default:
 			e.SetAttr("id", id)
 		}

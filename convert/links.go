@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"net/url"
-	"path"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -19,14 +18,28 @@ import (
 type linker struct {
 	*reader
 	free     freeIDs
-	byID     map[string][]*node
+	indexes  []idIndex // one for each part
 	refusals []error
 }
 
 func (r *reader) mendLinks() error {
-	root := r.Document.Tree.Root
-	l := &linker{reader: r, free: newIDs(root)}
-	l.byID = r.mendIDs(l.free)
+	var roots []*node
+	for _, part := range r.parts {
+		roots = append(roots, part.Tree.Root)
+	}
+	l := &linker{reader: r, free: newIDs(roots...)}
+	for _, part := range r.parts {
+		r.turnTo(part)
+		l.indexes = append(l.indexes, r.mendIDs(l.free, l.indexes))
+	}
+	for _, part := range r.parts {
+		r.turnTo(part)
+		l.mend(part.Tree.Root)
+	}
+	return errors.Join(l.refusals[:min(len(l.refusals), refusalsShown)]...)
+}
+
+func (l *linker) mend(root *node) {
 	for e := range root.Walk() {
 		switch dtbook.Name(e) {
 		case "noteref", "annoref":
@@ -49,16 +62,38 @@ func (r *reader) mendLinks() error {
 			l.idList(e, "headers", "a header cell of its table", func(target *node) bool { return target.Name == "th" && holdsCell(tableOf(target), e) })
 		}
 	}
-	return errors.Join(l.refusals[:min(len(l.refusals), refusalsShown)]...)
 }
 
-// find returns the element that has an id and passes the test, or nil.
-func (l *linker) find(from *node, id string, test func(*node) bool) *node {
-	if decoded, err := url.PathUnescape(id); err == nil && l.byID[id] == nil {
-		id = decoded
+// indexOf returns the ids of the part that a reference's file names, or nil. No file means the present part.
+func (l *linker) indexOf(file string) idIndex {
+	if decoded, err := url.PathUnescape(file); err == nil {
+		file = decoded
+	}
+	for i, part := range l.parts {
+		if file == "" && part == l.Document || strings.EqualFold(filepath.Join(filepath.Dir(l.file), file), composed(filepath.Clean(part.Tree.Name))) {
+			return l.indexes[i]
+		}
+	}
+	return nil
+}
+
+// splitReference returns the file and the id in a reference. Without a #, all of it is taken for an id.
+func splitReference(reference string) (file, id string) {
+	if file, id, divided := strings.Cut(strings.TrimSpace(reference), "#"); divided {
+		return file, id
+	}
+	return "", strings.TrimSpace(reference)
+}
+
+// find returns the element that a reference leads to, if it passes the test, or nil.
+func (l *linker) find(from *node, reference string, test func(*node) bool) *node {
+	file, id := splitReference(reference)
+	byID := l.indexOf(file)
+	if decoded, err := url.PathUnescape(id); err == nil && byID[id] == nil {
+		id = composed(decoded)
 	}
 	var found *node
-	for _, e := range l.byID[id] {
+	for _, e := range byID[id] {
 		switch {
 		case test != nil && !test(e):
 		case found != nil:
@@ -77,8 +112,11 @@ func (l *linker) find(from *node, id string, test func(*node) bool) *node {
 
 func (l *linker) noteReference(e *node) {
 	written := e.Attr("idref")
-	id := strings.TrimSpace(written[strings.IndexByte(written, '#')+1:])
-	target := l.find(e, id, func(target *node) bool { return target.Name == "note" || target.Name == "annotation" })
+	reference := written
+	if file, id := splitReference(written); l.indexOf(file) == nil {
+		reference = id // the file has been renamed since
+	}
+	target := l.find(e, reference, func(target *node) bool { return target.Name == "note" || target.Name == "annotation" })
 	if target == nil {
 		l.warn(e.Line, "<%s> leads to %.80q, which is not the id of a note; its text stays, as plain text", e.Name, written)
 		e.RemoveAttr("idref")
@@ -122,8 +160,8 @@ func (l *linker) address(e *node, attribute string) {
 		if value, fault = legalURI(reference), "is not a valid address"; value != "" && written != reference && e.Name == "a" {
 			e.SetAttr("external", "true")
 		}
-	} else if target := l.find(e, l.idIn(reference), nil); target != nil {
-		if value = "#" + target.Attr("id"); target == l.aliases[l.idIn(reference)] {
+	} else if target := l.find(e, reference, nil); target != nil {
+		if value = "#" + target.Attr("id"); target == l.aliases[strings.TrimPrefix(reference, "#")] {
 			e.SetAttr(attribute, value) // the source was not at fault
 			return
 		}
@@ -135,21 +173,6 @@ func (l *linker) address(e *node, attribute string) {
 		return
 	}
 	l.respell(e, xmltree.Attr{Name: attribute, Value: written}, value)
-}
-
-// idIn returns the id that a reference into this document names, with or without its #, or "".
-func (l *linker) idIn(reference string) string {
-	file, id, divided := strings.Cut(reference, "#")
-	if !divided {
-		return reference
-	}
-	if decoded, err := url.PathUnescape(file); err == nil {
-		file = decoded
-	}
-	if file == "" || strings.EqualFold(path.Clean(file), composed(filepath.Base(l.file))) {
-		return id
-	}
-	return ""
 }
 
 var notInURI = regexp.MustCompile(`%[0-9A-Fa-f]{2}|[^\w.~:/?@!$&'()*+,;=-]`)

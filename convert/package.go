@@ -2,6 +2,7 @@ package convert
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"io"
 	"io/fs"
@@ -19,7 +20,7 @@ import (
 // describesFiles has the metadata that is about a package's files and not about its book.
 var describesFiles = names("dc:Format dtb:multimediaType dtb:multimediaContent dtb:totalTime dtb:audioFormat z39-86-extension-version DTBook-XSLTFallback")
 
-// readPackage reads the DTBook that an OEB 1.x package lists, with the package's metadata.
+// readPackage reads the DTBooks that an OEB 1.x package lists, with the package's metadata.
 func (r *reader) readPackage(data []byte) error {
 	tree, err := xmltree.Parse(bytes.NewReader(data), r.file, nil)
 	if err != nil {
@@ -30,21 +31,35 @@ func (r *reader) readPackage(data []byte) error {
 	if err != nil {
 		return err
 	}
-	name, err := r.findText(p, tree.Root.Line)
+	texts, err := r.findTexts(p, tree.Root.Line)
 	if err != nil {
 		return err
 	}
 	metadata := packageHead(p)
 	composeAccents(&xmltree.Document{Root: metadata})
 	r.mendHead(metadata)
+	folder := filepath.Dir(r.file)
+	for _, name := range texts {
+		r.file = filepath.Join(folder, filepath.FromSlash(name))
+		if err := r.readListed(name); err != nil {
+			return err
+		}
+	}
+	r.turnTo(r.parts[0])
+	r.overrideHead(metadata)
+	r.mendValues()
+	return r.finish()
+}
 
+// readListed reads a package's DTBook, and makes its references to files relative to the package.
+func (r *reader) readListed(name string) error {
 	file, err := r.folder.Open(name)
 	if err != nil {
 		return fmt.Errorf("%s: %w", r.file, err)
 	}
 	defer file.Close()
-	r.file = filepath.Join(filepath.Dir(r.file), filepath.FromSlash(name))
-	if data, err = io.ReadAll(io.LimitReader(file, xmltree.MaxBytes+1)); err != nil {
+	data, err := io.ReadAll(io.LimitReader(file, xmltree.MaxBytes+1))
+	if err != nil {
 		return fmt.Errorf("%s: %w", r.file, err)
 	}
 	base := path.Dir(name)
@@ -52,7 +67,7 @@ func (r *reader) readPackage(data []byte) error {
 	if err != nil {
 		return fmt.Errorf("%s: %w", r.file, err)
 	}
-	if err := r.readText(data, folder, metadata); err != nil || base == "." {
+	if err := r.readText(data, folder); err != nil || base == "." {
 		return err
 	}
 	for _, file := range r.Document.Files() {
@@ -63,12 +78,14 @@ func (r *reader) readPackage(data []byte) error {
 	return nil
 }
 
-// findText returns the path of the package's one DTBook. Media types are often wrong, so content decides.
-func (r *reader) findText(p *opf.Package, line int) (string, error) {
-	fault := func(line int, format string, args ...any) (string, error) {
-		return "", &xmltree.Error{File: r.file, Line: line, Cause: fmt.Sprintf(format, args...)}
+// findTexts returns the paths of the package's DTBooks, in the order of its spine or else its manifest. Media types are often wrong, so content decides.
+func (r *reader) findTexts(p *opf.Package, line int) ([]string, error) {
+	fault := func(line int, format string, args ...any) ([]string, error) {
+		return nil, &xmltree.Error{File: r.file, Line: line, Cause: fmt.Sprintf(format, args...)}
 	}
 	var texts []string
+	place := func(item opf.Item) uint { return uint(slices.Index(p.Spine, item.ID)) } // what is not in the spine comes last
+	slices.SortStableFunc(p.Manifest, func(a, b opf.Item) int { return cmp.Compare(place(a), place(b)) })
 	for _, item := range p.Manifest {
 		if item.MediaType != opf.TypeDTBook && !strings.EqualFold(path.Ext(item.Href), ".xml") {
 			continue
@@ -84,15 +101,13 @@ func (r *reader) findText(p *opf.Package, line int) (string, error) {
 		case err != nil && (item.MediaType == opf.TypeDTBook || slices.Contains(p.Spine, item.ID)):
 			return fault(item.Line, "the package's text %q %v", item.Href, err)
 		case err == nil && !slices.Contains(texts, name) && (item.MediaType == opf.TypeDTBook || detectIn(r.folder, name) == DTBook):
-			if texts = append(texts, name); len(texts) > 1 {
-				return fault(item.Line, "the package lists more than one DTBook (%s and %s); join them, or name one as the source", texts[0], name)
-			}
+			texts = append(texts, name)
 		}
 	}
 	if texts == nil {
 		return fault(line, "the package lists no DTBook; one whose text is HTML, or that has sound only, cannot be a source")
 	}
-	return texts[0], nil
+	return texts, nil
 }
 
 func detectIn(folder fs.FS, name string) Format {
@@ -118,15 +133,61 @@ func packageHead(p *opf.Package) *node {
 	return head
 }
 
-// overrideHead puts the metadata of another head, which may be nil, in place of the document's of the same names.
+// overrideHead puts the metadata of another head in place of the document's of the same names.
 func (r *reader) overrideHead(other *node) {
-	if other == nil {
-		return
-	}
 	given := nameSet{}
 	for meta := range other.Elements() {
 		given[meta.Attr("name")] = true
 	}
 	r.Document.RemoveMeta(func(meta *node) bool { return given[meta.Attr("name")] })
 	r.Document.Head().Append(other.Children...)
+}
+
+// joinParts makes one document of the parts. Nothing goes back to an earlier matter, as that would change the order of the words.
+func (r *reader) joinParts() (err error) {
+	order := []string{"frontmatter", "bodymatter", "rearmatter"}
+	book := r.Document.Book()
+	var last *node
+	for matter := range book.Elements() {
+		last = matter
+	}
+	for _, part := range r.parts[1:] {
+		for matter := range part.Book().Elements() {
+			for e := range matter.Walk() {
+				e.Line = 0 // it is a line of another file
+			}
+			levels := inLevels(matter)
+			if id := matter.Attr("id"); id != "" { // a link may lead to it
+				first := levels[slices.IndexFunc(levels, dtbook.IsLevel)]
+				first.SetChildren(append(anchorFor(matter, id), first.Children...))
+			}
+			if last == nil || slices.Index(order, matter.Name) > slices.Index(order, last.Name) {
+				if last = element(matter, matter.Name); matter.Name == "frontmatter" {
+					last.Append(element(matter, "doctitle"))
+				}
+				book.Append(last)
+			}
+			last.Append(levels...)
+		}
+	}
+	// The whole may need declarations that only a later part had.
+	if r.Document, err = dtbook.FromTree(r.Document.Tree); err != nil {
+		return err
+	}
+	return r.validate()
+}
+
+// inLevels returns the content of a later part's front, body or rear matter as levels that keep what they inherited.
+func inLevels(matter *node) []*node {
+	levels := wrapInLevels(matter.Children)
+	for _, level := range levels {
+		for outer := matter; outer != nil && level.Kind == xmltree.Element; outer = outer.Parent {
+			for _, a := range outer.Attrs {
+				if _, has := level.Lookup(a.Name); !has && (a.Name == "xml:lang" || a.Name == "dir" || strings.HasPrefix(a.Name, "xmlns:")) {
+					level.SetAttr(a.Name, a.Value)
+				}
+			}
+		}
+	}
+	return levels
 }

@@ -39,6 +39,7 @@ type reader struct {
 	Source
 	warner
 	folder fs.FS
+	parts  []*dtbook.Document // more than one only in a package
 	// aliases has the elements that stand for ids of the source that the text no longer has.
 	aliases map[string]*node
 }
@@ -79,8 +80,8 @@ func Read(in io.Reader, name string, folder fs.FS) (*Source, error) {
 	}
 	if r.Format = Detect(bytes.NewReader(data)); r.Format == Package {
 		err = r.readPackage(data)
-	} else {
-		err = r.readText(data, r.folder, nil)
+	} else if err = r.readText(data, r.folder); err == nil {
+		err = r.finish()
 	}
 	if err != nil {
 		return nil, err
@@ -89,8 +90,8 @@ func Read(in io.Reader, name string, folder fs.FS) (*Source, error) {
 	return &r.Source, nil
 }
 
-// readText reads a document that holds a book's text. metadata, which may be nil, is a head that overrides the document's.
-func (r *reader) readText(data []byte, folder fs.FS, metadata *node) error {
+// readText reads a document that holds a book's text, or part of it, as far as that needs no other part.
+func (r *reader) readText(data []byte, folder fs.FS) error {
 	options := xmltree.Options{Folder: folder, LocalDTD: true}
 	if r.Format == Guttext {
 		options.Implied = func(entity string) string { return boilerplateFile(folder, entity) }
@@ -123,17 +124,31 @@ func (r *reader) readText(data []byte, folder fs.FS, metadata *node) error {
 	r.Document.UseLatestVersion()
 	r.Document.ClearSmilrefs()
 	r.mendHead(r.Document.Head())
-	r.overrideHead(metadata)
 	r.mendValues()
+	r.parts = append(r.parts, r.Document)
+	return nil
+}
+
+// finish mends the references in and between the parts, validates them, and makes them one document.
+func (r *reader) finish() error {
 	if err := r.mendLinks(); err != nil {
 		return err
 	}
-	if err := r.validate(); err != nil {
-		return err
+	for _, part := range r.parts {
+		r.turnTo(part)
+		if err := r.validate(); err != nil {
+			return err
+		}
+	}
+	if r.turnTo(r.parts[0]); len(r.parts) > 1 {
+		return r.joinParts()
 	}
 	r.Document.Reindex()
 	return nil
 }
+
+// turnTo makes a part the document that is worked on and warned of.
+func (r *reader) turnTo(part *dtbook.Document) { r.Document, r.file = part, part.Tree.Name }
 
 // reportFaults turns what parsing repaired into warnings.
 func (r *reader) reportFaults(tree *xmltree.Document) {
