@@ -9,24 +9,6 @@ import (
 	"dtbkit/internal/xmltree"
 )
 
-// counterpart is the DTBook element that stands for one of another format. If classed, the other's name becomes its class.
-type counterpart struct {
-	name    string
-	classed bool
-}
-
-// counterparts reads a table whose keys are DTBook names, with a dot after those that take a class.
-func counterparts(table map[string]string) map[string]counterpart {
-	all := map[string]counterpart{}
-	for target, sources := range table {
-		name, classed := strings.CutSuffix(target, ".")
-		for source := range names(sources) {
-			all[source] = counterpart{name, classed}
-		}
-	}
-	return all
-}
-
 var bookxCounterparts = counterparts(map[string]string{
 	"p": "p", "blockquote": "quote", "list": "list", "li": "listitem", "note": "note", "noteref": "noteref", "a": "link",
 	"poem": "verse", "title": "versetitle", "author": "verseauthor", "linegroup.": "stanza banner",
@@ -52,10 +34,13 @@ var highlights = map[string]string{
 
 // bookxConverter makes new elements throughout and copies only the attributes that it
 // knows, so neither a privcomment nor a comment can reach the result.
-type bookxConverter struct{ *reader }
+type bookxConverter struct {
+	*reader
+	firstParagraphs map[*node]bool
+}
 
 func (r *reader) fromBookX(source *xmltree.Document) *xmltree.Document {
-	c, root := bookxConverter{r}, source.Root
+	c, root := bookxConverter{r, firstParagraphs(source.Root)}, source.Root
 	for _, problem := range checkBookXMeaning(root) {
 		if !mendedLater[problem.Rule] {
 			r.warn(problem.Line, "%s", problem.Message)
@@ -164,12 +149,12 @@ func (c bookxConverter) convert(from *node) []*node {
 	case "epigraph-book", "dedication", "notes", "glossary":
 		return []*node{bookxDivision(from, e, children)}
 	}
-	refineBookX(from, e)
+	c.refine(from, e)
 	return []*node{e.Append(children...)}
 }
 
-// refineBookX gives e the meaning of the attributes that are particular to from.
-func refineBookX(from, e *node) {
+// refine gives e the meaning of the attributes that are particular to from.
+func (c bookxConverter) refine(from, e *node) {
 	request := func(attribute, prefix, usual string) {
 		if value := strings.TrimSpace(from.Attr(attribute)); value != "" && value != usual {
 			addClass(e, prefix+value)
@@ -177,7 +162,7 @@ func refineBookX(from, e *node) {
 	}
 	switch from.Local() {
 	case "p":
-		if continuesParagraph(from) {
+		if isContinuation(from) && !c.firstParagraphs[from] {
 			addClass(e, "continuation")
 		}
 	case "list":
@@ -207,12 +192,6 @@ func setLink(a *node, target string) *node {
 		a.SetAttr("external", "true")
 	}
 	return a
-}
-
-func newImage(img *node, file, description string) *node {
-	img.SetAttr("src", file)
-	img.SetAttr("alt", description)
-	return img
 }
 
 func bookxImage(from, img *node) *node {
@@ -278,25 +257,4 @@ func bookxDivision(from, level *node, children []*node) *node {
 	}
 	content := 1 + slices.IndexFunc(children, func(n *node) bool { return n.Name == "hd" })
 	return level.Append(children[:content]...).Append(element(from, wrapper, "title", comment).Append(children[content:]...))
-}
-
-// copyText returns a copy of text, and nothing for a comment or an instruction.
-func copyText(n *node) []*node {
-	if n.Kind != xmltree.Text {
-		return nil
-	}
-	return []*node{{Kind: xmltree.Text, Line: n.Line, Data: n.Data}}
-}
-
-// unknown warns of an element that its format lacks, or has only in another place, and returns what keeps its text.
-func (r *reader) unknown(e *node, parent model, misplaced bool) counterpart {
-	if misplaced {
-		r.warnOnce(e.Line, "<%s> does not belong here; its text was kept", e.Name)
-	} else {
-		r.warnOnce(e.Line, "<%s> is not an element of %s; its text was kept", e.Name, r.Format)
-	}
-	if hasOwnText(e.Parent) || parent.text && !parent.admits["p"] {
-		return counterpart{"span", true}
-	}
-	return counterpart{"div", true}
 }

@@ -73,13 +73,16 @@ func TestEachFaultOfBookXBreaksItsRuleAndNoOther(t *testing.T) {
 		{"bookx-valid", `<chaptitle id="flood">`, `<chaptitle id="marsh">`},
 		{"bookx-valid", ` xmlns="http://bookx.org/namespace/BookX/1.0/"`, ``},
 		{"bookx-prolog", `encoding="UTF-8"`, `encoding="ISO-8859-1"`},
+		{"bookx-prolog", source, `<?xml version="1.0" encoding="ISO-8859-1"?>` + bookxWith("<p/>")},
+		{"bookx-declaration", ` encoding="UTF-8"`, ``},
+		{"bookx-valid", source, `<?xml version="1.0" encoding="UTF-8"?>` + strings.Replace(bookxWith("<p/>"), "</bookinfo>", "</bookinfo><frontmatter/>", 1)},
 		{"bookx-lang", `lang="de"`, `lang="de_DE"`},
 		{"bookx-lang", `type="foreign" lang="fr"`, `type="foreign"`},
 		{"bookx-parttitle", `Part Two</parttitle>`, `Part Two</parttitle><p>Text</p>`},
 		{"bookx-parttitle", `<ending>The End</ending>`, `<parttitle id="last">Last</parttitle><subtitle>S</subtitle>`},
 		{"bookx-themebreak", `No answer came.</p>`, `No answer came.</p><themebreak/>`},
 		{"bookx-themebreak", "<themebreak dingbat-image=\"pictures/wave.png\"/>\n<p>", `<themebreak/><p continuation="yes">`},
-		{"bookx-continuation", `<ending>The End</ending>`, `<quote><p>Q</p></quote><p continuation="yes">On</p>`},
+		{"bookx-continuation", `<ending>The End</ending>`, `<banner><bannerline/></banner><p continuation="yes">On</p>`},
 		{"bookx-visual-request", `bolder fcolor-red`, `fcolor-blue bcolor-red fcolor-red`},
 		{"bookx-visual-request", `bolder fcolor-red`, `larger smaller`},
 		{"bookx-visual-value", `bolder fcolor-red`, `Bolder`},
@@ -97,7 +100,8 @@ func TestEachFaultOfBookXBreaksItsRuleAndNoOther(t *testing.T) {
 		{"bookx-role", `role="ill"`, `role="illustrator"`},
 	} {
 		tested[c.rule] = true
-		line := 1 + strings.Count(source[:strings.Index(source, c.old)], "\n")
+		before, _, _ := strings.Cut(source, c.old)
+		line := 1 + strings.Count(before, "\n")
 		problems := checkBookX(t, strings.Replace(source, c.old, c.new, 1))
 		if len(problems) != 1 || problems[0].Rule != c.rule || problems[0].Line != line {
 			t.Errorf("%s: got %+v, want only %s on line %d", c.new, problems, c.rule, line)

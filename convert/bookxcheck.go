@@ -12,58 +12,6 @@ import (
 	"dtbkit/internal/xmltree"
 )
 
-// Severity tells what a format demands from what it advises.
-type Severity string
-
-// The severities.
-const (
-	Error  Severity = "error"
-	Advice Severity = "warning"
-)
-
-// Rule is a demand that BookX makes of a document.
-type Rule struct {
-	Name     string
-	Severity Severity
-	Doc      string
-}
-
-// Problem is a place where a document breaks a rule.
-type Problem struct {
-	Rule     string
-	Severity Severity
-	Line     int
-	Message  string
-}
-
-var (
-	ruleValid        = Rule{"bookx-valid", Error, "The document follows the BookX 1.0 grammar, with unique ids and the namespace written out."}
-	ruleProlog       = Rule{"bookx-prolog", Error, "The file is in the encoding that it declares, starts with its XML declaration, and has every entity that it uses."}
-	ruleLanguage     = Rule{"bookx-lang", Error, "Each lang is an RFC 3066 tag, and a hi of type foreign has one."}
-	rulePartTitle    = Rule{"bookx-parttitle", Error, "After a parttitle, and its subtitle and epigraph if any, comes a chaptitle."}
-	ruleThemeBreak   = Rule{"bookx-themebreak", Error, "A themebreak is directly followed by a p that is no continuation."}
-	ruleContinuation = Rule{"bookx-continuation", Error, "A p that is a continuation has an earlier p in the same division."}
-	ruleVisual       = Rule{"bookx-visual-request", Error, "A visual-request has at most one value for each CSS property."}
-	ruleVisualValue  = Rule{"bookx-visual-value", Advice, "A visual-request has only defined values; others are ignored."}
-	ruleLink         = Rule{"bookx-link", Error, "An internal linktarget is # and an existing id, and that of a link is not a note's."}
-	ruleNoteRef      = Rule{"bookx-noteref", Error, "A notetarget names the id of a note."}
-	ruleTOCTitle     = Rule{"bookx-toctitle", Error, "Notes or a glossary in the table of contents have a title or a toctitle."}
-	ruleTOCItem      = Rule{"bookx-tocitem", Advice, "A book's epigraph or dedication with tocitem=yes has an id and a toctitle."}
-	ruleImageFloat   = Rule{"bookx-image-float", Advice, "An imageblock with assocwith=prev does not float."}
-	ruleImageType    = Rule{"bookx-image-type", Advice, "An image's file name ends in .png, .jpg, .jpeg or .gif."}
-	ruleCover        = Rule{"bookx-cover", Advice, "A thumbimage comes with a coverimage, and the first coverimage names no platform."}
-	ruleDate         = Rule{"bookx-date", Error, "A bookdate is in the W3C date and time format."}
-	ruleRole         = Rule{"bookx-role", Error, "The role of a creator or contributor has the form of a MARC relator code: three small letters."}
-)
-
-// BookXRules returns the rules that CheckBookX applies.
-func BookXRules() []Rule {
-	return []Rule{
-		ruleValid, ruleProlog, ruleLanguage, rulePartTitle, ruleThemeBreak, ruleContinuation, ruleVisual, ruleVisualValue,
-		ruleLink, ruleNoteRef, ruleTOCTitle, ruleTOCItem, ruleImageFloat, ruleImageType, ruleCover, ruleDate, ruleRole,
-	}
-}
-
 // mendedLater has the rules of which converting need not warn, as the repairs that follow it do, or as it does not matter to them.
 var mendedLater = names(ruleLink.Name, ruleNoteRef.Name, ruleDate.Name, ruleImageType.Name, ruleCover.Name)
 
@@ -71,16 +19,17 @@ var mendedLater = names(ruleLink.Name, ruleNoteRef.Name, ruleDate.Name, ruleImag
 // grammar, and those that the specification leaves to a conformance checker.
 func CheckBookX(tree *xmltree.Document) []Problem {
 	c := bookxChecker{problems: checkBookXMeaning(tree.Root)}
-	for _, fault := range tree.Faults {
-		if fault.Kind != xmltree.UndeclaredEntity || !declaresHTMLEntities(tree) {
-			c.report(ruleProlog, &node{Line: fault.Line}, "%s", fault.Message)
-		}
-	}
+	c.prolog(tree)
 	for _, p := range bookxGrammar.Validate(tree) {
 		c.report(ruleValid, &node{Line: p.Line}, "%s", p.Message)
 	}
 	if _, ok := tree.Root.Lookup("xmlns"); !ok {
 		c.report(ruleValid, tree.Root, "<bookx> lacks xmlns=%q", bookxNamespace)
+	}
+	for _, matter := range []*node{tree.Root.Child("frontmatter"), tree.Root.Child("endmatter")} {
+		if matter != nil && matter.EndLine == 0 {
+			c.report(ruleValid, matter, "<%s/> must be written <%[1]s></%[1]s>, or left out", matter.Name)
+		}
 	}
 	slices.SortStableFunc(c.problems, func(a, b Problem) int { return a.Line - b.Line })
 	return c.problems
@@ -95,6 +44,21 @@ func (c *bookxChecker) report(rule Rule, at *node, format string, args ...any) {
 	c.problems = append(c.problems, Problem{rule.Name, rule.Severity, at.Line, fmt.Sprintf(format, args...)})
 }
 
+func (c *bookxChecker) prolog(tree *xmltree.Document) {
+	for _, fault := range tree.Faults {
+		if fault.Kind != xmltree.UndeclaredEntity || !declaresHTMLEntities(tree) {
+			c.report(ruleProlog, &node{Line: fault.Line}, "%s", fault.Message)
+		}
+	}
+	misdeclared := slices.ContainsFunc(tree.Faults, func(f xmltree.Fault) bool { return f.Kind == xmltree.WrongEncoding })
+	switch top, encoding := (&node{Line: 1}), strings.ToUpper(tree.Encoding); {
+	case encoding == "":
+		c.report(ruleDeclaration, top, `the file names no encoding; start it with <?xml version="1.0" encoding="UTF-8"?>`)
+	case encoding != "UTF-8" && !strings.HasPrefix(encoding, "UTF-16") && !misdeclared:
+		c.report(ruleProlog, top, "the encoding is %s, expected UTF-8 or UTF-16", tree.Encoding)
+	}
+}
+
 func checkBookXMeaning(root *node) []Problem {
 	c := &bookxChecker{byID: map[string]*node{}}
 	for e := range root.Walk() {
@@ -102,7 +66,11 @@ func checkBookXMeaning(root *node) []Problem {
 			c.byID[id] = e
 		}
 	}
+	first := firstParagraphs(root)
 	for e := range root.Walk() {
+		if first[e] && isContinuation(e) {
+			c.report(ruleContinuation, e, `<p> has continuation="yes", but no paragraph comes before it in its division; it counts as a new one`)
+		}
 		c.sequence(slices.Collect(e.Elements()))
 		c.targets(e)
 		c.highlight(e)
@@ -141,29 +109,24 @@ func (c *bookxChecker) sequence(siblings []*node) {
 			} else if !skip("p") {
 				c.report(ruleThemeBreak, e, "<themebreak> is followed by %s, expected <p>", next())
 			}
-		case "p":
-			if isContinuation(e) && !followsParagraph(siblings[:i]) {
-				c.report(ruleContinuation, e, "<p> has continuation=\"yes\", but no paragraph comes before it in its division; it counts as a new one")
-			}
 		}
 	}
 }
 
 func isContinuation(e *node) bool { return strings.TrimSpace(e.Attr("continuation")) == "yes" }
 
-// followsParagraph reports whether a paragraph comes after the last title among nodes.
-func followsParagraph(nodes []*node) bool {
-	for _, n := range slices.Backward(nodes) {
-		if _, isTitle := titleRanks[n.Local()]; isTitle || n.Local() == "p" {
-			return !isTitle
-		}
-	}
-	return false
-}
+var startsDivision = names("parttitle chaptitle sectitle subsectitle epigraph-book dedication bodymatter notes glossary")
 
-// continuesParagraph reports whether a paragraph says that it is a continuation, and can be one.
-func continuesParagraph(p *node) bool {
-	return isContinuation(p) && followsParagraph(p.Parent.Children[:slices.Index(p.Parent.Children, p)])
+// firstParagraphs returns the paragraphs that have none before them in their division, and so cannot be continuations.
+func firstParagraphs(root *node) map[*node]bool {
+	first, seen := map[*node]bool{}, false
+	for e := range root.Walk() {
+		if e.Local() == "p" && !seen {
+			first[e] = true
+		}
+		seen = (seen || e.Local() == "p") && !startsDivision[e.Local()]
+	}
+	return first
 }
 
 func (c *bookxChecker) targets(e *node) {

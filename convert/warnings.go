@@ -14,6 +14,8 @@ type Warning struct {
 	File    string
 	Line    int
 	Message string
+	// Incomplete tells that text is missing, because a file that holds it is.
+	Incomplete bool
 }
 
 func (w Warning) String() string {
@@ -35,7 +37,7 @@ func newWarner(file string) warner {
 }
 
 func (w *warner) warn(line int, format string, args ...any) {
-	w.warnings = append(w.warnings, Warning{w.file, line, fmt.Sprintf(format, args...)})
+	w.warnings = append(w.warnings, Warning{File: w.file, Line: line, Message: fmt.Sprintf(format, args...)})
 }
 
 // warnOnce warns only at the first place that has this message.

@@ -21,7 +21,7 @@ const cleanFixes = `{"version": 1,
  "cut": [{"audio": "b.mp3", "begin": 61, "end": 66.5}]}`
 
 func TestFixesReadTheSameHoweverTheyWereSaved(t *testing.T) {
-	ms := func(n time.Duration) produce.Seconds { return produce.Seconds(n * time.Millisecond) }
+	ms := func(n int) produce.Seconds { return produce.Seconds(time.Duration(n) * time.Millisecond) }
 	want := &produce.Fixes{
 		Version: 1,
 		Pins: []produce.Pin{

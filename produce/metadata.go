@@ -25,7 +25,7 @@ type Metadata struct {
 	Narrator  string `json:"narrator,omitempty"`
 }
 
-var languageTag = regexp.MustCompile(`^[A-Za-z]{1,8}(-[A-Za-z0-9]{1,8})*$`) // RFC 3066
+var languageTag = regexp.MustCompile(`^[A-Za-z]{1,3}(-[A-Za-z0-9]{1,8})*$`) // RFC 3066
 
 func (m Metadata) validate() error {
 	if m.Language != "" && !languageTag.MatchString(m.Language) {
@@ -96,7 +96,9 @@ func (b *build) settle(name, flag, given string, standIn func() string) string {
 		}
 	}
 	if value == "" {
-		value = standIn()
+		if value = standIn(); name == "dc:Date" { // a malformed date's event is not that of today
+			b.doc.RemoveMeta(func(meta *dtbook.Node) bool { return meta.Attr("name") == name })
+		}
 		remedy := fmt.Sprintf("using %q", value)
 		if flag != "" {
 			remedy += " (set it with " + flag + ")"

@@ -74,3 +74,12 @@ func TestStrictRefusesAnIncompleteSource(t *testing.T) {
 		t.Error("a refused build left its folder")
 	}
 }
+
+func TestStrictRefusesASourceWhoseEntityIsMissing(t *testing.T) {
+	source := strings.Replace(sourceWith(completeHead, "<p>A</p>&more;"), `.dtd">`, `.dtd" [<!ENTITY more SYSTEM "more.xml">]>`, 1)
+	options := writeSources(t, map[string]string{"book.xml": source})
+	options.Strict = true
+	if _, err := produce.Build(t.Context(), options); err == nil || !strings.Contains(err.Error(), "book.xml:4: the entity &more; was left out") {
+		t.Errorf("got %v", err)
+	}
+}

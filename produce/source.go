@@ -42,6 +42,9 @@ func (b *build) readSource(context.Context) error {
 	b.doc, b.inputs = source.Document, append(b.inputs, source.Inputs...)
 	for _, w := range source.Warnings {
 		b.warn(w.File, w.Line, "%s", w.Message)
+		if w.Incomplete {
+			b.substitutions = append(b.substitutions, w.String())
+		}
 	}
 	return nil
 }

@@ -39,6 +39,7 @@ func ParseWith(r io.Reader, name string, options Options) (*Document, error) {
 		general: map[string]*Declaration{}, parameters: map[string]*Declaration{}, reported: map[string]bool{},
 		namespaces: map[string][]string{"xml": {"http://www.w3.org/XML/1998/namespace"}},
 	}
+	p.doc.Encoding = declaredIn([]byte(text.Content[:min(len(text.Content), declarationBytes)]))
 	if text.Mismatch != "" {
 		p.fault(WrongEncoding, 1, text.Mismatch)
 	}
@@ -50,6 +51,16 @@ func ParseWith(r io.Reader, name string, options Options) (*Document, error) {
 
 var declaredEncoding = regexp.MustCompile(`^<\?xml\s[^>]*?encoding\s*=\s*["']([^"']*)`)
 
+// declarationBytes is how far into a file its encoding is looked for.
+const declarationBytes = 1024
+
+func declaredIn(start []byte) string {
+	if match := declaredEncoding.FindSubmatch(narrow(start)); match != nil {
+		return string(match[1])
+	}
+	return ""
+}
+
 func readText(r io.Reader, name string) (textfile.Text, error) {
 	data, err := io.ReadAll(io.LimitReader(r, MaxBytes+1))
 	if err != nil {
@@ -58,11 +69,7 @@ func readText(r io.Reader, name string) (textfile.Text, error) {
 	if len(data) > MaxBytes {
 		return textfile.Text{}, &Error{File: name, Cause: fmt.Sprintf("the file exceeds the size limit of %d MiB for XML", MaxBytes>>20), Refused: true}
 	}
-	declared := ""
-	if match := declaredEncoding.FindSubmatch(narrow(data[:min(len(data), 1024)])); match != nil {
-		declared = string(match[1])
-	}
-	text, err := textfile.Decode(data, declared)
+	text, err := textfile.Decode(data, declaredIn(data[:min(len(data), declarationBytes)]))
 	if bad, ok := errors.AsType[*textfile.Error](err); ok {
 		return text, &Error{File: name, Line: bad.Line, Cause: bad.Cause}
 	}

@@ -40,11 +40,12 @@ type Node struct {
 
 // Document is one XML file.
 type Document struct {
-	Name    string // the file's name, for messages
-	Doctype *Doctype
-	Prolog  []*Node // comments and instructions before the root
-	Root    *Node
-	Epilog  []*Node
+	Name     string // the file's name, for messages
+	Encoding string // as the file declares it, or ""
+	Doctype  *Doctype
+	Prolog   []*Node // comments and instructions before the root
+	Root     *Node
+	Epilog   []*Node
 	// Faults are the harmless departures from XML that reading put right.
 	Faults []Fault
 }
