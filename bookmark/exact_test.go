@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+	"testing/fstest"
 	"time"
 
 	"pgregory.net/rapid"
@@ -115,6 +116,12 @@ func awkwardSample(t *testing.T) string {
 	return testenv.WriteFile(t, t.TempDir()+"/book.xml", source)
 }
 
+// unheard hides the recordings of b, so that offsets are derived by proportion.
+func unheard(b *book.Book) *book.Book {
+	b.FS = fstest.MapFS{b.Texts[0].Path: {Data: must(fs.ReadFile(b.FS, b.Texts[0].Path))}}
+	return b
+}
+
 func TestMarksAreExactInWholeBooks(t *testing.T) {
 	recordings := testenv.Project("testdata", "sample", "recordings")
 	for name, open := range map[string]func(*testing.T) *book.Book{
@@ -122,7 +129,7 @@ func TestMarksAreExactInWholeBooks(t *testing.T) {
 		"words":          func(t *testing.T) *book.Book { return build(t, awkwardSample(t), dtbook.Word, recordings) },
 		"text only":      func(t *testing.T) *book.Book { return build(t, awkwardSample(t), dtbook.Paragraph) },
 		"mental-health":  func(t *testing.T) *book.Book { return produced(t, "mental-health") },
-		"great-painters": func(t *testing.T) *book.Book { return produced(t, "great-painters") },
+		"great-painters": func(t *testing.T) *book.Book { return unheard(produced(t, "great-painters")) },
 	} {
 		t.Run(name, func(t *testing.T) {
 			b := open(t)

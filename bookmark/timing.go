@@ -35,21 +35,39 @@ func (l *Locator) timing(ctx context.Context, u *unit) (*timing, error) {
 	if t := l.timings[u]; t != nil {
 		return t, nil
 	}
-	text := l.content.prose(u.span)
-	words := text.words(0, len(text.text))
 	t := &timing{method: WordTimings, words: []span{{0, max(1, u.length())}}, times: []time.Duration{u.from, u.until}}
 	if !l.isOneWord(u) {
-		t = &timing{method: Proportion}
-		for _, w := range words {
-			t.words = append(t.words, span{w.start - u.start, w.end - u.start})
-			share := float64(w.start-u.start) / float64(u.length())
-			t.times = append(t.times, u.from+time.Duration(share*float64(u.until-u.from)).Round(time.Millisecond))
-		}
-		t.words[0].start, t.times = 0, append(t.times, u.until)
-		t.times[0] = u.from
+		t = l.timeWords(ctx, u)
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
 	}
 	l.timings[u] = t
-	return t, ctx.Err()
+	return t, nil
+}
+
+func (l *Locator) timeWords(ctx context.Context, u *unit) *timing {
+	text, length := l.content.prose(u.span), u.until-u.from
+	words := text.words(0, len(text.text))
+	t := &timing{method: Alignment}
+	var starts []time.Duration
+	if u.element.Local() != "math" { // a formula is not read as it is written
+		starts = l.listen(ctx, u, text.text, words)
+	}
+	if starts == nil {
+		t.method = Proportion
+		for _, w := range words {
+			starts = append(starts, time.Duration(float64(length)*float64(w.start-u.start)/float64(u.length())))
+		}
+	}
+	// The first word takes in the quotes and the pause before it.
+	t.words, t.times = []span{{0, words[0].end - u.start}}, []time.Duration{u.from}
+	for i, w := range words[1:] {
+		t.words = append(t.words, span{w.start - u.start, w.end - u.start})
+		t.times = append(t.times, min(max(u.from+starts[i+1].Round(time.Millisecond), t.times[i]), u.until))
+	}
+	t.times = append(t.times, u.until)
+	return t
 }
 
 // isOneWord reports whether the sound of u is that of a single word, or of something that has no words to divide it by.
