@@ -3,6 +3,7 @@ package bookmark
 import (
 	"strings"
 	"unicode"
+	"unicode/utf8"
 
 	"github.com/clipperhouse/uax29/v2/words"
 
@@ -45,7 +46,15 @@ func isInsert(e *dtbook.Node) bool {
 }
 
 func newContent(b *book.Book) *content {
-	c := &content{spans: make(map[*dtbook.Node]span, len(b.Pars))}
+	size := 0
+	for _, text := range b.Texts {
+		for e := range text.Root.Walk() {
+			for _, child := range e.Children {
+				size += utf8.RuneCountInString(child.Data)
+			}
+		}
+	}
+	c := &content{chars: make([]rune, 0, size), flags: make([]flag, 0, size), spans: make(map[*dtbook.Node]span, len(b.Pars))}
 	for _, text := range b.Texts {
 		c.add(text.Root, 0)
 	}

@@ -15,7 +15,7 @@ import (
 
 const (
 	// parsPerFile is how many pars share one bookmark file in the proof. It bounds the memory in use.
-	parsPerFile = 200
+	parsPerFile = 100
 	// maxProofFindings keeps one fault that touches every par from burying all else.
 	maxProofFindings = 20
 )
@@ -77,8 +77,12 @@ func (l *Locator) prove(pars []*book.Par) []Finding {
 }
 
 func throughFile(set *Set) (*Set, error) {
+	tree, err := set.tree()
+	if err != nil {
+		return nil, err
+	}
 	var file bytes.Buffer
-	if err := set.Write(&file); err != nil {
+	if err := tree.Write(&file); err != nil { // without indentation, which takes as long to read as all the rest
 		return nil, err
 	}
 	read, err := Read(&file, "the bookmark file")

@@ -16,17 +16,25 @@ import (
 // comes first; if there are several, all but the last are written as bookmarks.
 // The comments of a set that was read are written too.
 func (s *Set) Write(w io.Writer) error {
+	tree, err := s.tree()
+	if err != nil {
+		return err
+	}
+	return tree.WriteIndented(w)
+}
+
+func (s *Set) tree() (*xmltree.Document, error) {
 	title := xmltree.NewElement("title").Append(leaf("text", s.Title.Text), audioElement(s.Title.Audio))
 	root := xmltree.NewElement("bookmarkSet", "xmlns", Namespace).Append(title, leaf("uid", s.UID))
 	last := -1
 	for i, m := range s.Marks {
 		switch {
 		case m.Language != "" && !languageTag.MatchString(m.Language):
-			return fmt.Errorf("the language %q is not a tag such as en or pt-BR", m.Language)
+			return nil, fmt.Errorf("the language %q is not a tag such as en or pt-BR", m.Language)
 		case m.Kind == Lastmark:
 			last = i
 		case m.Kind != Bookmark && m.Kind != Highlight:
-			return fmt.Errorf("a mark's kind is %q, expected lastmark, bookmark or hilite", m.Kind)
+			return nil, fmt.Errorf("a mark's kind is %q, expected lastmark, bookmark or hilite", m.Kind)
 		}
 	}
 	if last >= 0 {
@@ -41,7 +49,7 @@ func (s *Set) Write(w io.Writer) error {
 		}
 	}
 	root.Children = append(root.Children, s.remarks...)
-	return xmltree.NewNISO(root, "bookmark", "2005-1").WriteIndented(w)
+	return xmltree.NewNISO(root, "bookmark", "2005-1"), nil
 }
 
 func (m Mark) element() (e *xmltree.Node) {
