@@ -13,10 +13,12 @@ import (
 	"dtbkit/internal/atomicfile"
 )
 
+var errNotFile = errors.New("it is a folder or a device, not a bookmark file")
+
 // ReadFile is Read for a path. A file that cannot be opened gives an *fs.PathError.
 func ReadFile(path string) (*Set, error) {
 	if info, err := os.Stat(path); err == nil && info.IsDir() {
-		return nil, &fs.PathError{Op: "open", Path: path, Err: errors.New("is a folder, not a bookmark file")}
+		return nil, &fs.PathError{Op: "open", Path: path, Err: errNotFile}
 	}
 	file, err := os.Open(path)
 	if err != nil {
@@ -53,22 +55,24 @@ func (l *Locator) Mark(kind Kind, places ...Place) (m Mark, err error) {
 // place of the old one; all else in the file stays, rewritten in the 2005 form.
 func (l *Locator) AddToFile(path string, m Mark) (*Set, error) {
 	set := NewSet(l.book)
-	if info, err := os.Stat(path); err == nil && (info.Size() > 0 || !info.Mode().IsRegular()) {
+	switch info, err := os.Stat(path); {
+	case errors.Is(err, fs.ErrNotExist):
+	case err != nil:
+		return nil, err
+	case !info.Mode().IsRegular():
+		return nil, &fs.PathError{Op: "write", Path: path, Err: errNotFile}
+	case info.Size() > 0:
 		if set, err = ReadFile(path); err != nil {
 			return nil, err
 		}
 		if err := set.belongsTo(l.book); err != nil {
 			return nil, err
 		}
-	} else if err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return nil, err
 	}
-	kept := set.Marks[:0]
+	var kept []Mark
 	for _, old := range set.Marks {
-		for _, e := range old.ends() {
-			if inSMIL, ok := l.fromMedia(*e.Position); ok && set.legacy {
-				*e.Position = inSMIL
-			}
+		if set.legacy {
+			l.pointAtSMIL(&old)
 		}
 		if m.Kind == Lastmark && old.Kind == Lastmark {
 			m.remarks = append(m.remarks, old.remarks...)
@@ -76,8 +80,18 @@ func (l *Locator) AddToFile(path string, m Mark) (*Set, error) {
 			kept = append(kept, old)
 		}
 	}
-	set.Marks = append(kept, m) //nolint:gocritic // kept is the start of set.Marks.
+	kept = append(kept, m)
+	set.Marks = kept
 	return set, set.WriteFile(path)
+}
+
+// pointAtSMIL mends a mark of the 2002 form that names text or sound, as the 2005 form does not allow that.
+func (l *Locator) pointAtSMIL(m *Mark) {
+	for _, e := range m.ends() {
+		if inSMIL, ok := l.fromMedia(*e.Position); ok {
+			*e.Position = inSMIL
+		}
+	}
 }
 
 // MoveFile is Move from the file at source to the one at target, which it replaces only with
@@ -111,7 +125,10 @@ func checkTarget(source, target string, force bool) error {
 	if input, err := os.Stat(source); err == nil && os.SameFile(input, existing) {
 		return errors.New("it is the input, which is only read; name another file")
 	}
-	if existing.Size() == 0 && existing.Mode().IsRegular() {
+	if !existing.Mode().IsRegular() {
+		return errNotFile
+	}
+	if existing.Size() == 0 {
 		return nil
 	}
 	if _, err := ReadFile(target); err != nil {
