@@ -74,11 +74,12 @@ func (r Result) where() string {
 		return "leads nowhere"
 	}
 	var parts []string
-	if r.Context != "" {
+	switch {
+	case r.Context != "":
 		parts = append(parts, "at "+quote(r.Context))
-	} else if r.TextID == "" {
+	case r.TextID == "":
 		parts = append(parts, "in sound with no text")
-	} else {
+	default:
 		parts = append(parts, "at the end of the text")
 	}
 	if r.Heading != "" {

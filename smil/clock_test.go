@@ -15,7 +15,7 @@ var goodClocks = map[string]time.Duration{
 	"1:02:03.5": time.Hour + 2*time.Minute + 3500*time.Millisecond, "123:00:00": 123 * time.Hour, "0:00:00": 0,
 	"02:03.45": 123450 * time.Millisecond, "59:59": 3599 * time.Second, "123.5": 123500 * time.Millisecond,
 	"1.5h": 90 * time.Minute, "0.25min": 15 * time.Second, "4.5s": 4500 * time.Millisecond, "0.5ms": 500 * time.Microsecond,
-	"npt=7s": 7 * time.Second, " \n npt=0:00:01.001\t": 1001 * time.Millisecond, "007": 7 * time.Second,
+	"npt=7s": 7 * time.Second, "\n npt=0:00:01.001\t": 1001 * time.Millisecond, "007": 7 * time.Second,
 	"1.005": 1005 * time.Millisecond, "0.99999999999999999999999": time.Second - 1,
 }
 
