@@ -1,0 +1,34 @@
+// Preferences, which the browser keeps.
+
+import { byId, make } from "./dom.js";
+
+const STORE = "dtb-review";
+export const SPEEDS = [0.5, 0.75, 1, 1.25, 1.5, 1.75, 2, 2.5, 3];
+export const settings = { theme: "", wait: "0", letters: true, speed: "1" };
+
+/** Ties each setting to the control with its name. changed is called now and after each change. */
+export function bindSettings(changed) {
+  byId("speed").append(...SPEEDS.map((speed) => make("option", { value: speed }, `${speed}×`)));
+  try {
+    Object.assign(settings, JSON.parse(localStorage.getItem(STORE)));
+  } catch {
+    // A browser that keeps nothing starts from the defaults.
+  }
+  const apply = () => {
+    document.documentElement.dataset.theme = settings.theme;
+    document.body.classList.toggle("no-letters", !settings.letters);
+    changed();
+  };
+  for (const name of ["theme", "wait", "letters", "speed"]) {
+    const control = byId(name);
+    const property = control.type === "checkbox" ? "checked" : "value";
+    control[property] = settings[name];
+    control.addEventListener("change", () => {
+      settings[name] = control[property];
+      apply();
+      localStorage.setItem(STORE, JSON.stringify(settings));
+    });
+  }
+  matchMedia("(prefers-color-scheme: dark)").addEventListener("change", changed);
+  apply();
+}

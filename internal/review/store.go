@@ -1,0 +1,134 @@
+package review
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"sync"
+
+	"github.com/gofrs/flock"
+
+	"dtbkit/internal/atomicfile"
+	"dtbkit/produce"
+)
+
+// maxUndo is how many changes can be taken back.
+const maxUndo = 500
+
+var (
+	errOutdated      = errors.New("the fixes were changed in another tab or program, so this change was not saved; the page now shows them, and you can try again")
+	errNothingToUndo = errors.New("there is nothing to undo")
+)
+
+// store is the fixes file. The file is the only truth: it is read again for each change, and a
+// change must name the revision that its author saw.
+type store struct {
+	path string
+
+	mu      sync.Mutex
+	history []step
+}
+
+// step is a saved change, and what undoes it.
+type step struct {
+	what   string
+	before []byte
+	after  string // the revision that it left
+}
+
+// snapshot is the file at one moment.
+type snapshot struct {
+	fixes    *produce.Fixes
+	content  []byte
+	revision string
+}
+
+func revisionOf(content []byte) string { return fmt.Sprintf("%.12x", sha256.Sum256(content)) }
+
+func encodeFixes(fixes *produce.Fixes) []byte {
+	var content bytes.Buffer
+	_ = fixes.Write(&content) // a buffer takes everything
+	return content.Bytes()
+}
+
+// read takes an absent file for one without fixes.
+func (s *store) read() (snapshot, error) {
+	content, err := os.ReadFile(s.path)
+	if errors.Is(err, fs.ErrNotExist) {
+		content, err = encodeFixes(&produce.Fixes{}), nil
+	}
+	if err != nil {
+		return snapshot{}, err
+	}
+	fixes, err := produce.ReadFixes(bytes.NewReader(content), s.path)
+	return snapshot{fixes, content, revisionOf(content)}, err
+}
+
+// change saves what edit makes of the fixes. edit returns the change in words.
+func (s *store) change(revision string, edit func(*produce.Fixes) (string, error)) (what string, err error) {
+	err = s.locked(revision, func(now snapshot, path string) error {
+		unchanged := encodeFixes(now.fixes)
+		if what, err = edit(now.fixes); err != nil {
+			return err
+		}
+		content := encodeFixes(now.fixes)
+		if bytes.Equal(content, unchanged) {
+			return nil
+		}
+		if err := atomicfile.WriteBytes(path, content); err != nil {
+			return err
+		}
+		s.history = append(s.history[max(0, len(s.history)+1-maxUndo):], step{what, now.content, revisionOf(content)})
+		return nil
+	})
+	return what, err
+}
+
+// undo takes back the last change, unless another program has written the file since.
+func (s *store) undo(revision string) (what string, err error) {
+	err = s.locked(revision, func(now snapshot, path string) error {
+		last := len(s.history) - 1
+		if last < 0 || s.history[last].after != now.revision {
+			return errNothingToUndo
+		}
+		if err := atomicfile.WriteBytes(path, s.history[last].before); err != nil {
+			return err
+		}
+		what, s.history = s.history[last].what, s.history[:last]
+		return nil
+	})
+	return what, err
+}
+
+func (s *store) canUndo(revision string) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return len(s.history) > 0 && s.history[len(s.history)-1].after == revision
+}
+
+// locked runs write while no other request or dtb review can, if the file still has the revision.
+func (s *store) locked(revision string, write func(now snapshot, path string) error) error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	path := s.path
+	if target, err := filepath.EvalSymlinks(path); err == nil {
+		path = target // a rename would replace the link
+	}
+	lock := flock.New(filepath.Join(filepath.Dir(path), "."+filepath.Base(path)+".lock"))
+	// On a file system without locks the revision still guards all but the same instant.
+	if lock.Lock() == nil {
+		defer func() { _ = lock.Close() }()
+	}
+	now, err := s.read()
+	if err != nil {
+		return err
+	}
+	if now.revision != revision {
+		return errOutdated
+	}
+	return write(now, path)
+}
