@@ -48,7 +48,7 @@ func (s *Server) load(earlier *edition) (*edition, error) {
 		if e.findings, err = matchReport(report, b); err != nil {
 			whyNot = fmt.Errorf("the report %s does not belong to this book: %w", s.options.Report, err)
 		} else if whyNot = s.openStore(e, earlier); whyNot != nil {
-			e.findings = nil
+			e.findings, e.store = nil, nil
 		}
 	}
 	e.text = divideText(b)
@@ -73,7 +73,7 @@ func (s *Server) readReport() (*produce.Report, error) {
 	report, err := produce.ReadReport(s.options.Report)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
-		return nil, fmt.Errorf("there is no report at %s; dtb build writes one, and --report names one that lies elsewhere", s.options.Report)
+		return nil, fmt.Errorf("there is no report at %s", s.options.Report)
 	case err == nil && len(report.Recordings) == 0:
 		return nil, errors.New("the report lists no narration")
 	}

@@ -38,15 +38,16 @@ var (
 // renderer makes the markup of one section.
 type renderer struct {
 	*bookText
-	text *book.Text
-	root *markup
+	index int
+	text  *book.Text
+	root  *markup
 	// opened has the markup of the divided elements around the section's blocks.
 	opened map[*dtbook.Node]*markup
 }
 
 func (t *bookText) render(index int) *markup {
 	s := t.sections[index]
-	r := renderer{t, s.text, &markup{Tag: "div"}, map[*dtbook.Node]*markup{}}
+	r := renderer{t, index, s.text, &markup{Tag: "div"}, map[*dtbook.Node]*markup{}}
 	var letters directions
 	for _, block := range s.blocks {
 		letters.count(block.Text())
@@ -68,6 +69,12 @@ func (r renderer) open(e *dtbook.Node) *markup {
 		parent := r.open(e.Parent)
 		r.opened[e] = r.element(e)
 		parent.Children = append(parent.Children, r.opened[e])
+		// A level that began in an earlier section repeats its heading, to keep the outline whole.
+		if heading := dtbook.Heading(e); dtbook.IsLevel(e) && heading != nil && r.sectionOf(heading, r.index) < r.index {
+			repeated := &markup{Tag: r.element(heading).Tag, Children: []*markup{{Text: dtbook.Label(heading)}}}
+			repeated.set("class", "continued")
+			r.opened[e].Children = []*markup{repeated}
+		}
 	}
 	return r.opened[e]
 }
@@ -148,7 +155,7 @@ func (r renderer) element(e *dtbook.Node) *markup {
 	case slices.Contains(inlineTags, name) || name == "":
 		m.Tag = "span"
 	case slices.Contains(headings, name) && dtbook.IsLevel(e.Parent):
-		m.Tag = "h" + strconv.Itoa(min(6, 1+levelDepth(e))) // the page's own h1 is the book's title
+		m.Tag = "h" + strconv.Itoa(min(6, 1+headingDepth(e))) // the page's own h1 is the book's title
 	case name == "list" && e.Attr("type") == "ol":
 		m.Tag = "ol"
 		m.set("start", e.Attr("start"))
@@ -211,9 +218,9 @@ func (r renderer) link(m *markup, href string) {
 	}
 }
 
-func levelDepth(e *dtbook.Node) (depth int) {
+func headingDepth(e *dtbook.Node) (depth int) {
 	for ; e != nil; e = e.Parent {
-		if dtbook.IsLevel(e) {
+		if dtbook.IsLevel(e) && dtbook.Heading(e) != nil {
 			depth++
 		}
 	}

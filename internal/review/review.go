@@ -67,6 +67,12 @@ func Open(options Options) (*Server, error) {
 	if err != nil {
 		return nil, &produce.UsageError{Err: err}
 	}
+	// A rebuild replaces the book's folder, which may be the working directory.
+	for _, path := range []*string{&options.Book, &options.Report, &options.Fixes} {
+		if absolute, err := filepath.Abs(*path); err == nil && *path != "" {
+			*path = absolute
+		}
+	}
 	s := &Server{options: options, source: source, files: source.FS, packageName: source.Package}
 	s.work, s.stopWork = context.WithCancel(context.Background())
 	folder := options.Book

@@ -7,7 +7,7 @@ import { percent } from "./format.js";
 export const NONE = -1;
 
 /** The longest span of continuous play. The server decodes as far ahead as the browser asks. */
-const LONGEST_RUN = 90_000;
+const LONGEST_RUN = 60_000;
 
 const RIGHT_TO_LEFT = /[\p{Script=Arabic}\p{Script=Hebrew}\p{Script=Syriac}\p{Script=Thaana}\p{Script=Nko}\p{Script=Adlam}]/u;
 
@@ -150,7 +150,7 @@ export class Book {
     for (let entry = first; entry < this.count; entry++) {
       if (!this.hasSound(entry) || (this.isSkipped(entry) && entry !== first)) continue;
       const span = { ...this.spanOf(entry), first: entry, last: entry };
-      if (entry === first) span.begin = time;
+      if (entry === first) span.begin = Math.min(time, span.end);
       if (run?.audio === span.audio && run.end === span.begin && run.end - run.begin < LONGEST_RUN) {
         Object.assign(run, { end: span.end, last: entry });
         continue;

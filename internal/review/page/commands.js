@@ -1,10 +1,10 @@
 // Every command, with its keys. The buttons, the keyboard and the help all come from this one table.
 
 import { NONE } from "./book.js";
-import { byId, clamp, make, say } from "./dom.js";
+import { byId, clamp, make, say, sayFailure } from "./dom.js";
 import * as editing from "./editing.js";
 import { changeZoom } from "./editor.js";
-import { sentence, spoken } from "./format.js";
+import { spoken } from "./format.js";
 import { goTo, hearCut, hearInContext, playOn, togglePlay } from "./listening.js";
 import { isPlaying } from "./player.js";
 import { stepItem } from "./queue.js";
@@ -101,13 +101,19 @@ const GROUPS = [
 const commands = new Map(GROUPS.flatMap(({ commands, needsReport }) => Object.entries(commands).map(([name, one]) => [name, { ...one, needsReport }])));
 const byKey = new Map([...commands.values()].flatMap((one) => one.keys.map((key) => [key, one])));
 
-async function run({ run, needsReport }) {
-  if (!state.book) return;
+/** The keys whose commands are still at work. One that is held down repeats no faster than its changes are saved. */
+const unfinished = new Set();
+
+async function run({ run, needsReport }, { key, repeat } = {}) {
+  if (!state.book || (repeat && unfinished.has(key))) return;
   if (needsReport && state.book.playOnly) return say("This book can only be played.");
+  unfinished.add(key);
   try {
     await run();
   } catch (error) {
-    say(sentence(error.message));
+    sayFailure(error.message);
+  } finally {
+    unfinished.delete(key);
   }
 }
 
@@ -125,7 +131,7 @@ function press(event) {
   if (!byKey.has(key) || (key === "Space" && target.closest("button, select"))) return;
   if (!settings.letters && /^(Shift\+)?.$/.test(key)) return;
   event.preventDefault();
-  run(byKey.get(key));
+  run(byKey.get(key), event);
 }
 
 /** Arrows go from pause to pause, and with Shift by a nudge; Page Up and Page Down by a second. */
@@ -134,7 +140,7 @@ function slide(slider, needsReport, move) {
     const direction = { ArrowLeft: -1, ArrowDown: -1, PageDown: -1, ArrowRight: 1, ArrowUp: 1, PageUp: 1 }[event.key];
     if (!direction || event.altKey || event.ctrlKey || event.metaKey) return;
     event.preventDefault();
-    run({ needsReport, run: () => move(direction, event.key.startsWith("Page") ? 1000 : event.shiftKey ? editing.NUDGE : 0) });
+    run({ needsReport, run: () => move(direction, event.key.startsWith("Page") ? 1000 : event.shiftKey ? editing.NUDGE : 0) }, event);
   });
 }
 

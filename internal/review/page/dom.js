@@ -1,5 +1,7 @@
 // Small helpers for the document, and the page's two voices.
 
+import { sentence } from "./format.js";
+
 export const byId = (id) => document.getElementById(id);
 
 export function make(tag, attributes = {}, ...children) {
@@ -18,6 +20,9 @@ export function setText(element, text) {
 export function say(...parts) {
   byId("said").replaceChildren(make("span", {}, ...parts));
 }
+
+/** Says why something that was asked for did not happen. */
+export const sayFailure = (message) => say(make("span", { class: "failed" }, sentence(message)));
 
 /** Shows a failure until it is over; "" ends it. */
 export const warn = (message) => setText(byId("alert"), message);

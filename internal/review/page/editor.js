@@ -1,8 +1,8 @@
 // The panel for the current unit: what the waveform shows, its two sliders, and dragging.
 
-import { byId, clamp, say, setText } from "./dom.js";
+import { byId, clamp, say, sayFailure, setText } from "./dom.js";
 import { moveStartTo } from "./editing.js";
-import { clock, sentence, spoken } from "./format.js";
+import { clock, spoken } from "./format.js";
 import { replan } from "./listening.js";
 import { isPlaying, stop } from "./player.js";
 import { markRange, moveCursor, on, select, state } from "./state.js";
@@ -124,7 +124,7 @@ frame.addEventListener("pointerup", async (event) => {
   const { to, hasMoved, cut } = drag;
   const { range } = state;
   drag = null;
-  if (to) await moveStartTo(to).catch((error) => say(sentence(error.message)));
+  if (to) await moveStartTo(to).catch((error) => sayFailure(error.message));
   else if (hasMoved && range?.end > range?.begin) say(`${spoken(range.end - range.begin, 1)} marked. Cut out removes it.`);
   else if (cut === undefined) {
     markRange(null);

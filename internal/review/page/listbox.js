@@ -38,6 +38,14 @@ export class Listbox {
     this.#mark();
   }
 
+  /** Brings the rows up to date in place, so that a screen reader keeps its position and repeats nothing. */
+  redraw() {
+    this.element.querySelectorAll("[role=option]").forEach((option, offset) => {
+      const fresh = make("div", {}, ...this.draw(this.rows[this.first + offset]));
+      if (fresh.textContent !== option.textContent) option.replaceChildren(...fresh.childNodes);
+    });
+  }
+
   activate(index) {
     if (this.rows.length === 0) return;
     this.active = clamp(index, 0, this.rows.length - 1);

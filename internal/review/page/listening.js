@@ -54,12 +54,15 @@ export function replan() {
   if (isPlaying() && isFollowing) playOn();
 }
 
-/** The sound that leads up to a moment; at a recording's start, the end of the one before. */
+/** The sound that leads up to a moment; near a recording's start, from the end of the one before. */
 function before({ audio, time }) {
   const { book, selected } = state;
-  if (time > 0) return book.uncut({ audio, begin: Math.max(0, time - CONTEXT), end: time });
+  const spans = [{ audio, begin: Math.max(0, time - CONTEXT), end: time }];
   const last = book.withSound(selected - 1, -1);
-  return last === NONE ? [] : before({ audio: book.audioOf(last), time: book.end[last] });
+  if (last !== NONE && book.audioOf(last) !== audio) {
+    spans.unshift({ ...book.spanOf(last), begin: Math.max(0, book.end[last] - (CONTEXT - time)) });
+  }
+  return spans.filter(({ begin, end }) => end > begin).flatMap((span) => book.uncut(span));
 }
 
 function after({ audio, time }, length = CONTEXT) {

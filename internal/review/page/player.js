@@ -3,13 +3,14 @@
 
 import { request } from "./api.js";
 import { NONE } from "./book.js";
-import { say } from "./dom.js";
-import { sentence } from "./format.js";
+import { sayFailure } from "./dom.js";
 import { settings } from "./settings.js";
 import { emit, state } from "./state.js";
 
 /** How often the playhead moves. Unlike animation frames, a timer also runs in a hidden tab. */
 const TICK = 25;
+/** Browsers take a shorter file for a broken one. */
+const SHORTEST_SPAN = 20;
 const UNDECODABLE = 415;
 
 const decks = [new Audio(), new Audio()];
@@ -89,19 +90,27 @@ export async function play(spans, heard) {
   const queue = spans[Symbol.iterator]();
   let turn = 0;
   const loadNext = () => {
-    const { value: span } = queue.next();
+    let span;
+    do span = queue.next().value;
+    while (span && span.end - span.begin < SHORTEST_SPAN);
     return span && load(decks[turn++ % decks.length], span);
   };
   try {
     for (let loaded = loadNext(), next; loaded; loaded = next) {
-      next = loadNext();
+      next = null;
+      // The next span waits until this one is heard, so that decoding it does not delay the first sound.
+      const heardThenLoad = (moment, span) => {
+        if (next === null && moment.time > span.begin) next = loadNext();
+        heard(moment, span);
+      };
       if (loaded.span.gap) await new Promise((resolve) => setTimeout(resolve, loaded.span.gap));
-      if (!signal.aborted) await soundOrExplain(loaded, signal, heard);
+      if (!signal.aborted) await soundOrExplain(loaded, signal, heardThenLoad);
       if (signal.aborted) return false;
+      next ??= loadNext();
     }
     return true;
   } catch (error) {
-    if (!signal.aborted) say(sentence(`cannot play: ${error.message}`));
+    if (!signal.aborted) sayFailure(`cannot play: ${error.message}`);
     return false;
   } finally {
     if (!signal.aborted) stop();

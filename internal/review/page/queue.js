@@ -51,15 +51,16 @@ function draw(item) {
 
 const list = new Listbox(byId("items"), { draw, open });
 
-function open(item) {
+/** isSpoken says that the screen reader reads the row already, as the focus has moved to it. */
+function open(item, isSpoken = false) {
   played = item;
   heardKeys.add(keyOf(item));
-  list.show(list.rows);
+  list.redraw();
   markRange(null);
   select(item.entries[0]);
   const words = [verdictOf(item).words, sizeOf(item)].filter(Boolean).join(", ");
   const text = item.text.length > 80 ? `${item.text.slice(0, 80)}…` : item.text;
-  say(`${list.active + 1} of ${list.rows.length}. ${words}. `, state.book.quote(text));
+  say(make("span", { "aria-hidden": isSpoken }, `${list.active + 1} of ${list.rows.length}. ${words}. `, state.book.quote(text)));
   hearInContext();
 }
 
@@ -68,8 +69,9 @@ export function stepItem(direction) {
   const from = list.current === played || direction < 0 ? list.active + direction : list.active;
   const index = direction < 0 ? from : list.rows.findIndex((item, at) => at >= from && isOpen(item));
   if (index <= NONE) return say(direction < 0 ? "This is the first place." : "There is no further place to review.");
+  const isSpoken = index !== list.active && document.activeElement === list.element;
   list.activate(index);
-  open(list.current);
+  open(list.current, isSpoken);
 }
 
 function filter() {
@@ -91,6 +93,6 @@ on("book", () => {
 });
 
 on("fixes", () => {
-  list.show(list.rows);
+  list.redraw();
   setText(byId("review-count"), String(state.book.items.filter(isOpen).length));
 });

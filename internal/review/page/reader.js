@@ -2,8 +2,8 @@
 
 import { fetchJSON } from "./api.js";
 import { NONE } from "./book.js";
-import { byId, make, reveal, say } from "./dom.js";
-import { sentence, spoken } from "./format.js";
+import { byId, make, reveal, say, sayFailure } from "./dom.js";
+import { spoken } from "./format.js";
 import { goTo } from "./listening.js";
 import { fileURL } from "./player.js";
 import { on, state } from "./state.js";
@@ -72,7 +72,7 @@ async function showSection(index) {
     byId("later-text").hidden = index === book.sections - 1;
   } catch (error) {
     section = NONE;
-    say(sentence(error.message));
+    sayFailure(error.message);
   }
 }
 
@@ -117,6 +117,8 @@ text.addEventListener("click", (event) => {
   goTo(Number(entry));
   say(state.book.quote(state.book.labelOf(state.selected)));
 });
+
+new ResizeObserver(() => highlighted.current?.isConnected && reveal(highlighted.current, byId("reader"), 24)).observe(byId("reader"));
 
 on("book", () => {
   section = NONE;

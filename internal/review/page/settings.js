@@ -1,8 +1,9 @@
-// Preferences, which the browser keeps.
+// Preferences. A cookie keeps them, as other storage belongs to a port, and the port changes with each run.
 
 import { byId, make } from "./dom.js";
 
 const STORE = "dtb-review";
+const YEAR = 365 * 24 * 60 * 60;
 export const SPEEDS = [0.5, 0.75, 1, 1.25, 1.5, 1.75, 2, 2.5, 3];
 export const settings = { theme: "", wait: "0", letters: true, speed: "1" };
 
@@ -10,9 +11,9 @@ export const settings = { theme: "", wait: "0", letters: true, speed: "1" };
 export function bindSettings(changed) {
   byId("speed").append(...SPEEDS.map((speed) => make("option", { value: speed }, `${speed}×`)));
   try {
-    Object.assign(settings, JSON.parse(localStorage.getItem(STORE)));
+    Object.assign(settings, JSON.parse(decodeURIComponent(document.cookie.match(`${STORE}=([^;]*)`)[1])));
   } catch {
-    // A browser that keeps nothing starts from the defaults.
+    // With nothing kept, the defaults stand.
   }
   const apply = () => {
     document.documentElement.dataset.theme = settings.theme;
@@ -26,7 +27,7 @@ export function bindSettings(changed) {
     control.addEventListener("change", () => {
       settings[name] = control[property];
       apply();
-      localStorage.setItem(STORE, JSON.stringify(settings));
+      document.cookie = `${STORE}=${encodeURIComponent(JSON.stringify(settings))}; max-age=${YEAR}; samesite=strict`;
     });
   }
   matchMedia("(prefers-color-scheme: dark)").addEventListener("change", changed);

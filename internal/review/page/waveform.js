@@ -3,8 +3,8 @@
 import { lastWhere } from "./book.js";
 import { byId, clamp, freshCanvas } from "./dom.js";
 import { clock } from "./format.js";
-import { pausesBetween, TILE, tilesBetween } from "./waves.js";
 import { state } from "./state.js";
+import { pausesBetween, TILE, tilesBetween } from "./waves.js";
 
 const [LABELS, RULER] = [24, 20];
 const RULER_STEPS = [100, 200, 500, 1000, 2000, 5000, 10_000, 30_000];

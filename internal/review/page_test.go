@@ -1,0 +1,295 @@
+package review
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
+
+	"dtbkit/internal/testenv"
+	"dtbkit/produce"
+	"dtbkit/smil"
+)
+
+// clipBegin asks xmllint where the SMIL files start a unit.
+func clipBegin(t *testing.T, folder, id string) time.Duration {
+	t.Helper()
+	query := fmt.Sprintf(`string(//*[local-name()="par"][*/@src="book.xml#%s"]/*[local-name()="audio"]/@clipBegin)`, id)
+	files := must(filepath.Glob(filepath.Join(folder, "*.smil")))
+	found := strings.Fields(string(testenv.Run(t, "xmllint", append([]string{"--nonet", "--xpath", query}, files...)...)))
+	if len(found) == 0 {
+		t.Fatalf("no SMIL file plays %s", id)
+	}
+	return must(smil.ParseClock(found[0]))
+}
+
+func TestMoveACutByKeyboardAndRebuild(t *testing.T) {
+	corpus, folder := testenv.Shared(t, "corpus", "narrated", "amis-ar"), filepath.Join(t.TempDir(), "out")
+	report := must(produce.Build(t.Context(), produce.Options{Source: filepath.Join(corpus, "rough.xml"), Audio: []string{filepath.Join(corpus, "audio")}, Output: folder}))
+	unit := report.Units[slices.IndexFunc(report.Units, func(u produce.ReportUnit) bool {
+		return len(u.Clips) == 1 && u.Clips[0].Begin > 0 && u.Clips[0].End-u.Clips[0].Begin > seconds(8000)
+	})]
+	doubt(t, folder, unit.ID)
+	before := clipBegin(t, folder, unit.ID)
+
+	b := openTab(t, serve(t, Options{Book: folder}).url)
+	b.press("n", "Doubtful 10%")
+	b.until(`state.heard >= 0`)
+	if got := b.text("#text .current"); unspaced(got) != unspaced(unit.Text) || !evaluate[bool](b, `document.querySelector("#text .current").matches(":dir(rtl)")`) {
+		t.Errorf("the highlighted text is %q, want %q from right to left", got, unit.Text)
+	}
+	b.tabTo("#cut")
+	b.press(kb.ArrowRight, "later")
+	snapped := time.Duration(savedFixes(t, folder).Pins[0].Begin)
+	b.press(kb.ArrowLeft, "0.01 seconds earlier", chromedp.ModifierShift)
+	b.press("B", "The book was rebuilt")
+	if got, want := clipBegin(t, folder, unit.ID), snapped-10*time.Millisecond; got != want || got <= before {
+		t.Errorf("%s started at %v and now at %v, want %v", unit.ID, before, got, want)
+	}
+	b.untilText("#saved", "1 fix in the book")
+	b.untilText("#unit-place", unit.ID)
+	b.audit("a rough right-to-left book")
+	b.setTheme("dark")
+	b.audit("the same in the dark theme")
+}
+
+// watchSound records the span of each sound that starts to play, as "recording begin end".
+func (b *tab) watchSound() {
+	evaluate[bool](b, `window.spans = [];
+		window.realPlay ??= HTMLMediaElement.prototype.play;
+		HTMLMediaElement.prototype.play = function () {
+			window.deck = this;
+			spans.push(this.src.replace(/.*sound\/|.*file\//, "").replace(/\?begin=|&end=/g, " "));
+			return realPlay.call(this);
+		}; true`)
+}
+
+func (b *tab) wantSpans(want ...string) {
+	b.t.Helper()
+	b.until(fmt.Sprint("spans.length >= ", len(want)))
+	if got := evaluate[[]string](b, "spans")[:len(want)]; !slices.Equal(got, want) {
+		b.t.Errorf("played %q, want %q", got, want)
+	}
+}
+
+// spanOf returns a stretch from the begin of one unit to the end of another, as watchSound writes it.
+func (s *site) spanOf(from, to string) string {
+	line := s.current().overview.Timeline
+	first := slices.Index(line.Unit, from)
+	return fmt.Sprint(line.Audio[first], line.Begin[first], line.End[slices.Index(line.Unit, to)])
+}
+
+func (b *tab) clickText(words string) {
+	b.t.Helper()
+	evaluate[bool](b, fmt.Sprintf(`[...document.querySelectorAll("#text [data-entry]")].find((e) => e.textContent.startsWith(%q)).click() ?? true`, words))
+	b.untilText("#text .current", words)
+}
+
+// TestPage shares one browser among its parts, as starting one takes seconds.
+func TestPage(t *testing.T) {
+	browser := openTab(t, serve(t, Options{Book: sampleBook(t)}).url)
+	for _, part := range []struct {
+		name string
+		run  func(*testing.T, *tab, string)
+	}{
+		{"plays", testPlaying}, {"fixes by keys", testFixingByKeys}, {"fixes by dragging", testDragging}, {"follows another tab", testAnotherTab},
+		{"runs nothing of a book", testHostileBook}, {"plays other books", testOtherBooks}, {"is accessible", testAccessibility},
+	} {
+		t.Run(part.name, func(t *testing.T) {
+			folder := sampleBook(t)
+			doubt(t, folder, "s4", "s3")
+			part.run(t, &tab{t, browser.ctx}, folder)
+		})
+	}
+}
+
+func testPlaying(t *testing.T, b *tab, folder string) {
+	s := serve(t, Options{Book: folder})
+	b.open(s.url)
+	b.press("wwwwww", "Speed 3")
+	b.watchSound()
+	b.press("n", "1 of ")
+	begin := s.current().overview.Timeline.Begin[slices.Index(s.current().overview.Timeline.Unit, "s4")]
+	b.wantSpans(fmt.Sprint(0, begin-2000, begin), s.spanOf("s4", "s4"))
+	if rate := evaluate[float64](b, "deck.playbackRate"); rate != 3 {
+		t.Errorf("the speed is %v", rate)
+	}
+
+	b.clickText("That was why")
+	evaluate[bool](b, `document.querySelectorAll("#skippable input").forEach((box) => box.click()) ?? true`)
+	b.watchSound()
+	b.press(" ", "")
+	b.wantSpans(s.spanOf("s6", "s6"), s.spanOf("s8", "s12"))
+	b.untilText("#text .current", "She had been blind")
+	b.press(" ", "")
+
+	b.press("g"+kb.Backspace+"2\r", "Page 2.") // chromedp types a letter even when the page has taken its key
+	b.tabTo("#headings")
+	b.press(kb.End+"\r", "What She Sang")
+	b.press("t", "Page 2, What She Sang")
+}
+
+func testFixingByKeys(t *testing.T, b *tab, folder string) {
+	b.open(serve(t, Options{Book: folder}).url)
+	b.press("c", "Start confirmed")
+	if pin := savedFixes(t, folder).Pins[0]; pin.ID != "s4" || time.Duration(pin.Begin) != clipBegin(t, folder, "s4") {
+		t.Errorf("confirming saved %+v", pin)
+	}
+	b.press("n", "2 of ")
+	b.press("u", "Marked s3 unread")
+	b.press("z", "Undone: Marked s3 unread")
+	b.press(kb.Escape+"DDD", "")
+	b.until(`state.book.pins.length === 2 && state.book.pins[1].time === state.book.built.begin[state.selected] + 30`)
+
+	b.clickText("In autumn")
+	b.press("i", "In at")
+	b.press("lo", "marked")
+	b.press("x", "Cut out")
+	fixes := savedFixes(t, folder)
+	if cut := fixes.Cut[0]; len(fixes.Unread) > 0 || time.Duration(cut.Begin) != clipBegin(t, folder, "s5") || time.Duration(cut.End) != clipBegin(t, folder, "s6") {
+		t.Errorf("the fixes are %+v", fixes)
+	}
+	b.press("jl.", "")
+	b.until(`state.cursor.time > state.book.begin[state.selected]`)
+	b.press("s", "later")
+
+	b.click("#tab-fixes")
+	b.tabTo("#fixes")
+	b.press(kb.Delete, "Removed the fix for s4")
+	b.press(kb.End+kb.Delete, "Restored")
+	if fixes = savedFixes(t, folder); len(fixes.Pins) != 2 || fixes.Pins[1].ID != "s6" || len(fixes.Cut) > 0 {
+		t.Errorf("the fixes are %+v", fixes)
+	}
+}
+
+func testDragging(t *testing.T, b *tab, folder string) {
+	s := serve(t, Options{Book: folder})
+	b.open(s.url)
+	begin := clipBegin(t, folder, "s4").Milliseconds()
+	pauses := fetch[wave](s, "~/wave/0?begin=0&end=15000").Pauses
+	pause := pauses[slices.IndexFunc(pauses, func(p [2]int64) bool { return p[0] > begin+500 })]
+	evaluate[bool](b, `import("/page/waves.js").then(({tile}) => tile(0, 0).ready).then(() => true)`)
+	at := evaluate[struct{ X, Y, Width float64 }](b, `(({x, y}) => ({x: x + 12, y: y + 60, width: document.querySelector("#wave").clientWidth}))(document.querySelector("#cut").getBoundingClientRect())`)
+	xOf := func(time int64) float64 { return at.X + float64(time-begin)*at.Width/14000 }
+
+	b.do(chromedp.DragAndDropXY(at.X, at.Y, xOf(pause[0]-60), at.Y))
+	b.untilText("#said", "later")
+	if got := milliseconds(savedFixes(t, folder).Pins[0].Begin); got <= pause[0] || got >= pause[1] {
+		t.Errorf("dropped just before the pause %v, the cut is at %d", pause, got)
+	}
+	b.press(kb.Escape, "")
+	b.do(chromedp.DragAndDropXY(xOf(begin-2400), at.Y, xOf(begin-1400), at.Y))
+	b.untilText("#said", "marked")
+	b.click("[data-command=cutOut]")
+	b.untilText("#said", "Saved")
+	if cut := savedFixes(t, folder).Cut[0]; (time.Duration(cut.Begin - seconds(int32(begin-2400)))).Abs() > 300*time.Millisecond {
+		t.Errorf("the cut is %+v, and the drag began at %d", cut, begin-2400)
+	}
+}
+
+func testAnotherTab(t *testing.T, b *tab, folder string) {
+	s := serve(t, Options{Book: folder})
+	b.open(s.url)
+	s.do(pinAt("s2", 4000))
+	b.untilText("#said", "changed in another tab")
+	// The page is held back from its next look, as if both tabs had saved in the same moment.
+	evaluate[bool](b, `import("/page/session.js").then(({inTurn}) => {
+		inTurn(() => new Promise((resolve) => window.resume = resolve));
+		return document.querySelector("[data-command=confirm]").click() ?? true;
+	})`)
+	b.until("window.resume")
+	s.do(pinAt("s5", 15000))
+	evaluate[bool](b, `resume() ?? true`)
+	b.untilText("#said", "this change was not saved")
+	b.press("c", "Start confirmed")
+	if pins := savedFixes(t, folder).Pins; len(pins) != 3 {
+		t.Errorf("the pins are %+v", pins)
+	}
+}
+
+func testHostileBook(t *testing.T, b *tab, folder string) {
+	const tag = `&lt;img src=x onerror=window.ran=1&gt;`
+	replaceInFile(t, filepath.Join(folder, "book.xml"), "<imggroup", strings.Replace(hostileText, "<p ", `<p xmlns:m="http://www.w3.org/1998/Math/MathML" `, 1)+"<imggroup")
+	replaceInFile(t, filepath.Join(folder, "book.xml"), "In summer", tag)
+	replaceInFile(t, filepath.Join(folder, "package.opf"), "The Keeper", tag)
+	replaceInFile(t, filepath.Join(folder, "navigation.ncx"), "Fog on the River", tag)
+	replaceInFile(t, filepath.Join(folder, "bell.svg"), "</svg>", `<script>document.documentElement.id = "ran"</script></svg>`)
+	s := serve(t, Options{Book: folder})
+	b.open(s.url)
+	for _, selector := range []string{"h1", "#headings", "#text", "#unit-text"} {
+		b.untilText(selector, "<img src=x onerror=")
+	}
+	b.until(`document.querySelector("#text math")?.textContent === "(x)"`)
+	if found := evaluate[string](b, `(window.ran ?? document.querySelector("#text :is(script, iframe, svg, [onclick], [onerror], [style], [id], a:not([data-goto]))")?.outerHTML ?? "") + ""`); found != "" {
+		t.Errorf("the page has %s", found)
+	}
+	b.do(chromedp.Navigate(fmt.Sprint(s.url, "/book/", s.current().overview.Edition, "/file/bell.svg")))
+	if root := evaluate[string](b, `document.documentElement.localName + "#" + document.documentElement.id`); root != "svg#" {
+		t.Errorf("opened alone, the image is %s", root)
+	}
+}
+
+func testOtherBooks(t *testing.T, b *tab, folder string) {
+	b.open(serve(t, Options{Book: testenv.Shared(t, "corpus", "produced", "great-painters")}).url)
+	b.untilText("#summary", "Playing only, as there is no report")
+	b.press("c", "can only be played")
+	b.press("LLL ", "")
+	b.untilText("#text .current", "ANTONY")
+	b.press("L", "speechgen0005.mp3") // which the book lacks
+	b.audit("another producer's book")
+
+	// A book with no text, in AAC, which only the browser decodes.
+	testenv.Run(t, "ffmpeg", "-v", "error", "-i", filepath.Join(folder, "001.mp3"), filepath.Join(folder, "001.mp4"))
+	smilFile := filepath.Join(folder, "0001.smil")
+	testenv.WriteFile(t, smilFile, strings.ReplaceAll(string(testenv.ReadFile(t, smilFile)), "001.mp3", "001.mp4"))
+	os.Remove(filepath.Join(folder, "book.xml"))
+	b.open(serve(t, Options{Book: folder}).url)
+	b.press("Ll", "")
+	b.untilText("#text", "Fog on the River")
+	b.press(" ", "")
+	b.until(`state.selected === 3 && state.heard === 3`)
+
+	textOnly := filepath.Join(t.TempDir(), "text")
+	must(produce.Build(t.Context(), produce.Options{Source: testenv.Project("testdata", "sample", "book.xml"), Output: textOnly}))
+	b.open(serve(t, Options{Book: textOnly}).url)
+	b.press("lll", "Every morning")
+	b.press(" ", "no sound")
+	b.audit("a book without sound")
+}
+
+func testAccessibility(t *testing.T, b *tab, folder string) {
+	s := serve(t, Options{Book: folder})
+	s.do(pinAt("s2", 4000), cutFrom(15500, 16000))
+	b.open(s.url)
+	for _, theme := range []string{"dark", "light"} {
+		b.setTheme(theme)
+		b.click("#tab-review")
+		b.audit(theme + " theme")
+		b.click("#tab-fixes")
+		b.press("?", "")
+		b.audit(theme + " keys")
+		b.press(kb.Escape, "")
+	}
+	b.click("[data-command=settings]")
+	b.audit("settings")
+	b.click("#letters")
+	b.press(kb.Escape, "")
+	b.press("lu", "")
+	b.click("[data-command=confirm]")
+	b.untilText("#said", "Start confirmed")
+	if fixes := savedFixes(t, folder); len(fixes.Unread) > 0 || fixes.Pins[1].ID != "s4" {
+		t.Error("a letter acted though single keys are off")
+	}
+	b.do(chromedp.EmulateViewport(320, 640))
+	defer b.do(chromedp.EmulateViewport(1360, 860))
+	b.audit("a narrow window")
+	if width := evaluate[int](b, `document.documentElement.scrollWidth`); width > 320 {
+		t.Errorf("in a window of 320 pixels the page is %d wide", width)
+	}
+}
