@@ -4,7 +4,6 @@ import (
 	"net"
 	"net/http"
 	"net/netip"
-	"slices"
 	"strings"
 )
 
@@ -16,8 +15,8 @@ const pagePolicy = "default-src 'none'; script-src 'self'; style-src 'self'; img
 const bookFilePolicy = "sandbox; default-src 'none'; style-src 'unsafe-inline'; img-src data:; frame-ancestors 'none'"
 
 // guard refuses requests that another web site makes through the producer's browser.
-// names are the host names that this server goes by, besides localhost.
-func guard(names []string, next http.Handler) http.Handler {
+// name is what this server goes by, besides localhost and its address.
+func guard(name string, next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		header := w.Header()
 		header.Set("Content-Security-Policy", pagePolicy)
@@ -26,7 +25,7 @@ func guard(names []string, next http.Handler) http.Handler {
 		header.Set("Referrer-Policy", "same-origin")
 		header.Set("Cache-Control", "no-store")
 		switch {
-		case !isOwnHost(r, names):
+		case !isOwnHost(r, name):
 			http.Error(w, "This server does not go by that name. Open the address that dtb review printed.", http.StatusForbidden)
 		case !isOwnOrigin(r):
 			http.Error(w, "Another web site may not use this server.", http.StatusForbidden)
@@ -37,15 +36,14 @@ func guard(names []string, next http.Handler) http.Handler {
 }
 
 // isOwnHost stops a site that points its own name at this machine. Any port will do, so that a tunnel works.
-func isOwnHost(r *http.Request, names []string) bool {
+func isOwnHost(r *http.Request, name string) bool {
 	host, _, err := net.SplitHostPort(r.Host)
 	if err != nil {
 		host = strings.Trim(r.Host, "[]")
 	}
 	address, err := netip.ParseAddr(host)
 	if err != nil {
-		return strings.EqualFold(host, "localhost") ||
-			slices.ContainsFunc(names, func(name string) bool { return name != "" && strings.EqualFold(host, name) })
+		return strings.EqualFold(host, "localhost") || name != "" && strings.EqualFold(host, name)
 	}
 	local, _ := r.Context().Value(http.LocalAddrContextKey).(*net.TCPAddr)
 	return address.IsLoopback() || local != nil && local.IP.Equal(address.AsSlice())

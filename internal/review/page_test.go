@@ -98,7 +98,8 @@ func TestPage(t *testing.T) {
 		name string
 		run  func(*testing.T, *tab, string)
 	}{
-		{"plays", testPlaying}, {"fixes by keys", testFixingByKeys}, {"fixes by dragging", testDragging}, {"follows another tab", testAnotherTab},
+		{"plays", testPlaying}, {"fixes by keys", testFixingByKeys}, {"fixes by dragging", testDragging}, {"mends gross errors", testGrossErrors},
+		{"follows another tab", testAnotherTab},
 		{"runs nothing of a book", testHostileBook}, {"plays other books", testOtherBooks}, {"is accessible", testAccessibility},
 	} {
 		t.Run(part.name, func(t *testing.T) {
@@ -168,13 +169,49 @@ func testFixingByKeys(t *testing.T, b *tab, folder string) {
 	}
 }
 
+func testGrossErrors(t *testing.T, b *tab, folder string) {
+	// Two sentences lose their sound, which becomes extra speech.
+	for _, id := range []string{"s3", "s4"} {
+		text := `<text src="book.xml#` + id + `"/>`
+		replaceInFile(t, filepath.Join(folder, "0001.smil"), text, text+`</par><par id="after-`+id+`">`)
+		changeReport(t, folder, func(r *produce.Report) {
+			unit := &r.Units[slices.IndexFunc(r.Units, func(u produce.ReportUnit) bool { return u.ID == id })]
+			unit.Status, unit.Clips = produce.Unread, nil
+		})
+	}
+	b.open(serve(t, Options{Book: folder}).url)
+	kind := func(name string) {
+		evaluate[bool](b, `Object.assign(document.querySelector("#kind"), {value: "`+name+`"}).dispatchEvent(new Event("change"))`)
+	}
+	kind("unread")
+	b.press("n", "Unread, ")
+	b.press("c", "units from s3 unread")
+	b.press("z", "Undone")
+	b.press("a", "earlier")
+	if fixes := savedFixes(t, folder); len(fixes.Unread) > 0 || fixes.Pins[0].ID != "s3" {
+		t.Errorf("after giving unread text a start the fixes are %+v", fixes)
+	}
+	b.press("z", "Undone")
+
+	kind("extra")
+	b.press("n", "Extra speech")
+	b.press("c", "speech with no text")
+	b.press("x", "Saved")
+	b.untilText("#items", "Cut out")
+
+	b.press("g"+kb.Backspace+"2\r", "Page 2.")
+	b.tabTo("#cut")
+	b.press(kb.ArrowLeft, "into chapter1.mp3")
+	b.press(kb.ArrowRight, "into chapter2.mp3, to 0:00.000")
+}
+
 func testDragging(t *testing.T, b *tab, folder string) {
 	s := serve(t, Options{Book: folder})
 	b.open(s.url)
 	begin := clipBegin(t, folder, "s4").Milliseconds()
-	pauses := fetch[wave](s, "~/wave/0?begin=0&end=15000").Pauses
+	pauses := fetch[wave](s, "~/wave/0?begin=10000&end=20000").Pauses
 	pause := pauses[slices.IndexFunc(pauses, func(p [2]int64) bool { return p[0] > begin+500 })]
-	evaluate[bool](b, `import("/page/waves.js").then(({tile}) => tile(0, 0).ready).then(() => true)`)
+	evaluate[bool](b, `import("/page/waves.js").then(({tile}) => Promise.all([tile(0, 0).ready, tile(0, 1).ready])).then(() => true)`)
 	at := evaluate[struct{ X, Y, Width float64 }](b, `(({x, y}) => ({x: x + 12, y: y + 60, width: document.querySelector("#wave").clientWidth}))(document.querySelector("#cut").getBoundingClientRect())`)
 	xOf := func(time int64) float64 { return at.X + float64(time-begin)*at.Width/14000 }
 

@@ -59,7 +59,7 @@ func (s *Server) handler() http.Handler {
 	handle("POST /book/{edition}/edit", s.serveEdit)
 	handle("POST /book/{edition}/rebuild", s.serveRebuild)
 	handle("DELETE /book/{edition}/rebuild", s.serveRebuild)
-	return guard([]string{s.options.Host}, mux)
+	return guard(s.options.Host, mux)
 }
 
 func statusOf(err error) int {

@@ -73,10 +73,10 @@ func (s *Server) serveEdit(w http.ResponseWriter, r *http.Request, e *edition) (
 	}
 	var did string
 	if asked.Action == actionUndo {
-		did, err = e.store.undo(asked.Revision)
+		did, err = e.store.undo(r.Context(), asked.Revision)
 		did = "Undone: " + did
 	} else {
-		did, err = e.store.change(asked.Revision, func(fixes *produce.Fixes) (string, error) { return e.findings.apply(asked, fixes) })
+		did, err = e.store.change(r.Context(), asked.Revision, func(fixes *produce.Fixes) (string, error) { return e.findings.apply(asked, fixes) })
 	}
 	if err != nil {
 		return err

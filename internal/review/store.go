@@ -2,6 +2,7 @@ package review
 
 import (
 	"bytes"
+	"context"
 	"crypto/sha256"
 	"errors"
 	"fmt"
@@ -10,9 +11,8 @@ import (
 	"path/filepath"
 	"sync"
 
-	"github.com/gofrs/flock"
-
 	"dtbkit/internal/atomicfile"
+	"dtbkit/internal/lockfile"
 	"dtbkit/produce"
 )
 
@@ -69,8 +69,8 @@ func (s *store) read() (snapshot, error) {
 }
 
 // change saves what edit makes of the fixes. edit returns the change in words.
-func (s *store) change(revision string, edit func(*produce.Fixes) (string, error)) (what string, err error) {
-	err = s.locked(revision, func(now snapshot, path string) error {
+func (s *store) change(ctx context.Context, revision string, edit func(*produce.Fixes) (string, error)) (what string, err error) {
+	err = s.locked(ctx, revision, func(now snapshot, path string) error {
 		unchanged := encodeFixes(now.fixes)
 		if what, err = edit(now.fixes); err != nil {
 			return err
@@ -89,8 +89,8 @@ func (s *store) change(revision string, edit func(*produce.Fixes) (string, error
 }
 
 // undo takes back the last change, unless another program has written the file since.
-func (s *store) undo(revision string) (what string, err error) {
-	err = s.locked(revision, func(now snapshot, path string) error {
+func (s *store) undo(ctx context.Context, revision string) (what string, err error) {
+	err = s.locked(ctx, revision, func(now snapshot, path string) error {
 		last := len(s.history) - 1
 		if last < 0 || s.history[last].after != now.revision {
 			return errNothingToUndo
@@ -111,18 +111,18 @@ func (s *store) canUndo(revision string) bool {
 }
 
 // locked runs write while no other request or dtb review can, if the file still has the revision.
-func (s *store) locked(revision string, write func(now snapshot, path string) error) error {
+func (s *store) locked(ctx context.Context, revision string, write func(now snapshot, path string) error) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	path := s.path
 	if target, err := filepath.EvalSymlinks(path); err == nil {
 		path = target // a rename would replace the link
 	}
-	lock := flock.New(filepath.Join(filepath.Dir(path), "."+filepath.Base(path)+".lock"))
-	// On a file system without locks the revision still guards all but the same instant.
-	if lock.Lock() == nil {
-		defer func() { _ = lock.Close() }()
+	lock, err := lockfile.Wait(ctx, filepath.Join(filepath.Dir(path), "."+filepath.Base(path)+".lock"))
+	if err != nil {
+		return fmt.Errorf("cannot write %s: %w", s.path, err)
 	}
+	defer lock.Release()
 	now, err := s.read()
 	if err != nil {
 		return err

@@ -15,7 +15,7 @@ const (
 	// maxWave is the longest stretch that one request may measure.
 	maxWave = 60_000
 	// waveMargin is heard on both sides of a stretch, so that a pause across its edge is judged whole.
-	waveMargin = 2000
+	waveMargin = 1000
 	// shortestPause is above the closure of a "p" or "t". Higher misses the gaps between quick phrases.
 	shortestPause = 100
 
@@ -47,7 +47,7 @@ func measureWave(ctx context.Context, r *audio.Recording, begin, end int64) (wav
 	if span.Begin >= span.End {
 		return result, nil
 	}
-	var samples []float32
+	samples := make([]float32, 0, span.End-span.Begin)
 	if err := decode(ctx, span, func(block []float32) { samples = append(samples, block...) }); err != nil {
 		return result, err
 	}

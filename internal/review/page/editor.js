@@ -7,7 +7,7 @@ import { replan } from "./listening.js";
 import { isPlaying, stop } from "./player.js";
 import { markRange, moveCursor, on, select, state } from "./state.js";
 import { drawWaveform, entriesWithin } from "./waveform.js";
-import { snapped } from "./waves.js";
+import { prepare, snapped } from "./waves.js";
 
 const ZOOMS = [2000, 4000, 8000, 14_000, 24_000, 40_000, 60_000];
 /** In pixels: how near a press takes hold of a cut, how near a pause attracts, and how far a press must move to be a drag. */
@@ -157,6 +157,7 @@ on("select", () => {
 });
 on("cursor", () => {
   if (state.cursor && !drag && !isInView(state.cursor, 0, 0.98)) lookAt(state.cursor, isPlaying() ? 0.1 : 0.25);
+  if (isPlaying() && isInView(state.cursor, 0.7, 1)) prepare({ audio: view.audio, time: view.end });
   placeSliders();
 });
 on("fixes", describeUnit);

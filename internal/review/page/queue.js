@@ -6,9 +6,14 @@ import { clock, plural, spoken } from "./format.js";
 import { Listbox } from "./listbox.js";
 import { hearInContext } from "./listening.js";
 import { markRange, on, select, state } from "./state.js";
+import { prepare } from "./waves.js";
 
 const KINDS = { "": "Everything", doubtful: "Doubtful units", unread: "Unread text", extra: "Extra speech" };
 
+/** How long an item plays before the waveform of the next is fetched. */
+const LOOK_AHEAD = 1000;
+
+let lookAhead;
 /** The item that was last played, so that the first Next plays the first item. */
 let played = null;
 /** The items that have been played since the page opened, by a key that outlasts a rebuild. */
@@ -50,6 +55,7 @@ function draw(item) {
 }
 
 const list = new Listbox(byId("items"), { draw, open });
+const nextOpen = (from) => list.rows.findIndex((item, at) => at >= from && isOpen(item));
 
 /** isSpoken says that the screen reader reads the row already, as the focus has moved to it. */
 function open(item, isSpoken = false) {
@@ -62,12 +68,15 @@ function open(item, isSpoken = false) {
   const text = item.text.length > 80 ? `${item.text.slice(0, 80)}…` : item.text;
   say(make("span", { "aria-hidden": isSpoken }, `${list.active + 1} of ${list.rows.length}. ${words}. `, state.book.quote(text)));
   hearInContext();
+  clearTimeout(lookAhead);
+  const next = list.rows[nextOpen(list.active + 1)];
+  if (next) lookAhead = setTimeout(() => state.book.items.includes(next) && prepare(state.book.startOf(next.entries[0])), LOOK_AHEAD);
 }
 
 /** Plays the next item that is not fixed yet, or the previous item of any kind. */
 export function stepItem(direction) {
   const from = list.current === played || direction < 0 ? list.active + direction : list.active;
-  const index = direction < 0 ? from : list.rows.findIndex((item, at) => at >= from && isOpen(item));
+  const index = direction < 0 ? from : nextOpen(from);
   if (index <= NONE) return say(direction < 0 ? "This is the first place." : "There is no further place to review.");
   const isSpoken = index !== list.active && document.activeElement === list.element;
   list.activate(index);

@@ -60,7 +60,7 @@ function showPlace() {
   const entry = cursor ? book.entryAt(cursor, Math.max(selected, heard)) : selected;
   const position = positionOf(entry) + (cursor ? clamp(cursor.time - book.built.begin[entry], 0, book.starts[entry + 1] - book.starts[entry]) : 0);
   byId("strip-mark").style.left = `${(100 * position) / positionOf(book.count)}%`;
-  setText(byId("time"), `${clock(position)} / ${clock(book.duration)}`);
+  setText(byId("time"), `${clock(position)} / ${clock(Math.round(book.duration / 1000) * 1000)}`);
   if (isPlaying() && strip === document.activeElement) return; // a screen reader would talk over the sound
   strip.ariaValueMax = positionOf(book.count);
   strip.ariaValueNow = position;

@@ -24,7 +24,8 @@ export function drawWaveform(view) {
   drawMarks(scene);
   drawRuler(scene);
   const failure = tiles.find(({ tile }) => tile.error)?.tile.error;
-  if (failure) write(scene, "muted", `No waveform: ${failure.message}`, 16, canvas.height / 2, canvas.width - 32);
+  const note = failure ? `No waveform: ${failure.message}` : tiles.some(({ tile }) => tile.wave) ? "" : "Reading the sound…";
+  if (note) write(scene, "muted", note, 16, canvas.height / 2, canvas.width - 32);
   return tiles.map(({ tile }) => tile).filter((tile) => !tile.wave && !tile.error);
 }
 
@@ -116,7 +117,7 @@ function drawRuler(scene) {
   const step = RULER_STEPS.find((time) => x(view.begin + time) > 80) ?? RULER_STEPS.at(-1);
   const last = clamp(state.book.recordings[view.audio].length, 0, view.end);
   box("panel", 0, height - RULER, width, RULER);
-  for (let time = Math.max(0, Math.ceil(view.begin / step) * step); time <= last; time += step) {
+  for (let time = Math.max(0, Math.ceil(view.begin / step) * step); time <= last && x(time) < width - 40; time += step) {
     box("edge", Math.round(x(time)), height - RULER, 1, 5);
     write(scene, "muted", clock(time, step < 1000 ? 1 : 0), x(time) + 5, height - RULER / 2 + 1, 80);
   }

@@ -3,7 +3,7 @@
 import { fetchJSON } from "./api.js";
 import { on, state } from "./state.js";
 
-export const TILE = 15_000;
+export const TILE = 10_000;
 const MOST_TILES = 400;
 /** In a long pause a cut goes this far before the speech, so that a jump to the unit does not start with a wait. */
 const LEAD_IN = 250;
@@ -37,6 +37,9 @@ export function tilesBetween(audio, begin, end) {
   for (let index = Math.max(0, Math.floor(begin / TILE)); index * TILE < last; index++) found.push({ index, tile: tile(audio, index) });
   return found;
 }
+
+/** Fetches what a waveform will show around a moment, before anybody looks there. */
+export const prepare = ({ audio, time }) => void tilesBetween(audio, time - TILE / 2, time + TILE);
 
 /** The pauses in the tiles that have come, each with the time to which a cut snaps. */
 export function pausesBetween(audio, begin, end) {
