@@ -41,6 +41,9 @@ var (
 	// bookBeam is how far it may fall behind the best of all. It must be wide, as a path that jumps
 	// ahead to a similar sentence leads for a long time before it has to pay.
 	bookBeam = tune("bookbeam", 1000)
+	// Ahead of the best path and beyond unitBeam of it, a path lives only while it gains leastGain a frame on
+	// speech with no text, give or take paceBeam. Without this, every unit in the corridor stays alive.
+	leastGain, paceBeam = tune("lgain", 1.2), tune("pace", 35)
 	// contextGain scales what a letter in context gains over the best rival. At 1, a phrase
 	// that the book repeats often outweighs all the evidence of pauses and order.
 	contextGain = tune("gain", 0.6)

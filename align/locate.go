@@ -28,7 +28,7 @@ var (
 	windowLimit  = tune("wcap", 5)
 	advanceBonus = tune("wbonus", 1.0)
 	otherMargin  = tune("other", 2.2)
-	chanceZ      = tune("z0", 4.3)
+	chanceZ      = tune("z0", 4.0)
 )
 
 // window is some seconds of one recording's sound, which is looked for in the text.

@@ -139,7 +139,7 @@ func (a *aligner) findHomes(ctx context.Context) ([]home, error) {
 		beaten[place] = slices.ContainsFunc(claimants[:i], func(other int) bool { return !beaten[other] && c.overlaps(claims[other]) })
 		if beaten[place] {
 			homes[place] = home{}
-		} else if !homes[place].known {
+		} else if !homes[place].known && !a.isTaken(c, place, homes) {
 			homes[place] = home{(c.first + c.last) / 2, true, true}
 		}
 	}
@@ -153,6 +153,14 @@ func (a *aligner) findHomes(ctx context.Context) ([]home, error) {
 		a.anchors = chainMatches(rest)
 	}
 	return homes, nil
+}
+
+// isTaken reports whether a recording that is in its place is anchored within a claim.
+func (a *aligner) isTaken(c claim, claimant int, homes []home) bool {
+	return slices.ContainsFunc(a.anchors, func(at anchor) bool {
+		owner := a.windows[at.window].place
+		return owner != claimant && homes[owner].known && !homes[owner].moves && at.clarity >= clearMatch && at.letter > c.first && at.letter < c.last+matchSpacing/2
+	})
 }
 
 // rearrange sorts the recordings by their homes, and reports whether the order changed. One whose

@@ -10,7 +10,12 @@ type reading struct {
 	firm int
 	// total is the cost of the whole path, and asFiller what the same steps would cost as speech with no text.
 	total, asFiller float32
+	// head and tail are what a step gains on speech with no text in the reading's first and last moments.
+	head, tail float32
 }
+
+// edgeSteps is the length of a reading's head and tail.
+const edgeSteps = 40
 
 // fit returns the mean cost of a frame in letters of known sound.
 func (r *reading) fit() float32 { return r.cost / float32(max(1, r.firm)) }
@@ -23,14 +28,17 @@ func (s *scorer) follow(where stretch) reading {
 	}
 	var c chain
 	c.open(s.text, s.text.slots[where.slot], nil)
-	type column struct{ lo, start int }
+	type column struct {
+		lo, start int
+		filler    float32
+	}
 	columns, trail := make([]column, 0, where.end-where.begin), []token(nil)
 	entry, lowest := token{origin: -1}, float32(0)
 	for step := where.begin; step < where.end; step++ {
 		s.load(step)
 		r.asFiller += s.filler
 		lowest = c.advance(s, entry, lowest+2*unitBeam, 0)
-		columns, trail = append(columns, column{c.lo, len(trail)}), append(trail, c.alive()...)
+		columns, trail = append(columns, column{c.lo, len(trail), s.filler}), append(trail, c.alive()...)
 		for i := range c.alive() {
 			c.alive()[i].origin = int32(c.lo + i)
 		}
@@ -49,9 +57,15 @@ func (s *scorer) follow(where stretch) reading {
 	}
 	for i, state := len(columns)-1, last.origin; i >= 0; i-- {
 		here := cell(i, state)
+		cost := here.cost - cell(i-1, here.origin).cost
 		if c.kinds[state] == plain && s.tape.steps[where.begin+i].pause == 0 {
-			r.cost += here.cost - cell(i-1, here.origin).cost
-			r.firm++
+			r.cost, r.firm = r.cost+cost, r.firm+1
+		}
+		if i < edgeSteps {
+			r.head += (columns[i].filler - cost) / edgeSteps
+		}
+		if i >= len(columns)-edgeSteps {
+			r.tail += (columns[i].filler - cost) / edgeSteps
 		}
 		r.states[i], state = state, here.origin
 	}

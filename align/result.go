@@ -10,6 +10,7 @@ import (
 func (a *aligner) result(readings []reading, findings []Finding) *Result {
 	result := &Result{Units: make([]Placement, len(a.job.Units)), Order: a.tape.order, Findings: findings}
 	readings, result.ReadAfter = a.chooseCopies(readings)
+	readings = a.closeUpToPins(readings)
 	cuts := slices.SortedFunc(slices.Values(a.job.Cuts), func(x, y Clip) int { return cmp.Compare(x.Begin, y.Begin) })
 	begins, ends := a.edges(readings)
 	previous := -1
@@ -33,6 +34,20 @@ func (a *aligner) result(readings []reading, findings []Finding) *Result {
 		result.Units[previous] = placement
 	}
 	return result
+}
+
+// closeUpToPins drops a scrap of extra speech between a unit and a pin, so that the unit's
+// clip runs up to the pin: a producer who moves a cut a little means both of its sides.
+func (a *aligner) closeUpToPins(readings []reading) (kept []reading) {
+	const longestScrap = framesPerSecond
+	for i, r := range readings {
+		scrap := r.slot == extraSpeech && i > 0 && i+1 < len(readings) && readings[i+1].pin != nil &&
+			r.end-r.begin <= longestScrap && a.tape.placeAt(readings[i-1].end-1) == a.tape.placeAt(r.begin)
+		if !scrap {
+			kept = append(kept, r)
+		}
+	}
+	return kept
 }
 
 // edges returns the position at which each reading's clip begins and ends.

@@ -43,7 +43,7 @@ func (s *scorer) load(step int) {
 		between, punctuated := spacePause*doublings, commaPause*doublings
 		s.limits = [kinds]float32{
 			plain: wordPause + 2*between, elastic: wordPause/2 + between, optional: wordPause + 2*between,
-			space: between, comma: punctuated, sign: punctuated, preface: between,
+			space: between, comma: punctuated, sign: punctuated, preface: punctuated,
 		}
 		s.pause, s.filler = 0, fillerPause*min(doublings, 2)
 		return

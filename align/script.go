@@ -160,3 +160,13 @@ func (s *script) slotAt(letter int) int {
 func (s *script) mayGoUnread(slot int) bool {
 	return s.slots[slot].copy > 0 || s.units[s.slots[slot].unit].Role.isOptional()
 }
+
+// skipsText reports whether the slots from first to end hold any that a narrator is expected to read.
+func (s *script) skipsText(first, end int) bool {
+	for slot := first; slot < end; slot++ {
+		if !s.mayGoUnread(slot) {
+			return true
+		}
+	}
+	return false
+}

@@ -38,6 +38,8 @@ type junction struct {
 	bypassed      token // arriving over an aside, within one step
 	chain         chain
 	inside        float32 // the lowest cost in the chain
+	// pace is the cost that the chain would have if it were matching, however poorly.
+	pace float32
 }
 
 var idleJunction = junction{pause: noPath, filler: noPath, bypassed: noPath, inside: unreachable}
@@ -49,6 +51,7 @@ type search struct {
 	junctions []junction // from firstSlot to endSlot, inclusive
 	lo, hi    int        // the slots whose junctions may hold a path, inclusive
 	lowest    float32
+	leader    int // the slot that has the lowest cost
 	events    []event
 	compactAt int
 	spare     [][]token
@@ -98,7 +101,7 @@ func (s *search) consume(step, ceiling int) {
 	s.load(step)
 	onset := s.tape.onsetCost(step)
 	offset, limit := s.lowest, s.lowest+bookBeam
-	lo, hi, reach := -1, s.lo, s.hi
+	lo, hi, reach, leader := -1, s.lo, s.hi, s.leader
 	arriving, skipping := noPath, noPath
 	s.lowest = unreachable
 	for slot := s.lo; slot <= s.endSlot && (slot <= reach || min(arriving.cost, skipping.cost) <= limit && slot <= ceiling); slot++ {
@@ -109,7 +112,13 @@ func (s *search) consume(step, ceiling int) {
 		if ended := j.filler.plus(onset); ended.cost < waiting.cost && ended.cost <= limit {
 			waiting = s.record(ended, afterExtra, step)
 		}
+		if j.chain.tokens == nil || s.isPause {
+			j.pace = min(j.inside, waiting.cost)
+		}
 		local := min(limit, min(waiting.cost, j.filler.cost, j.inside)+unitBeam)
+		if slot > leader+1 {
+			local = min(local, max(offset+unitBeam, j.pace+paceBeam))
+		}
 		lowest := s.wait(j, waiting, step, onset, limit, offset, held)
 
 		arriving, j.bypassed = noPath, noPath
@@ -120,7 +129,7 @@ func (s *search) consume(step, ceiling int) {
 				entry = waiting.plus(onset * s.runOnShare(slot))
 			}
 			arriving, j.inside = s.read(j, slot, entry, step, local, offset)
-			lowest = min(lowest, j.inside)
+			lowest, j.pace = min(lowest, j.inside), min(j.inside, j.pace+s.filler-leastGain-offset)
 			if arriving.cost <= limit {
 				reach = max(reach, slot+1)
 			}
@@ -132,7 +141,10 @@ func (s *search) consume(step, ceiling int) {
 			}
 		}
 		if lowest < unreachable/2 {
-			if hi, s.lowest = slot, min(s.lowest, lowest); lo < 0 {
+			if lowest < s.lowest {
+				s.lowest, s.leader = lowest, slot
+			}
+			if hi = slot; lo < 0 {
 				lo = slot
 			}
 		}
@@ -142,7 +154,7 @@ func (s *search) consume(step, ceiling int) {
 
 // wait spends the step between units, in a pause or in speech with no text, and returns the lower cost.
 func (s *search) wait(j *junction, waiting token, step int, onset, limit, offset float32, held bool) float32 {
-	if started := s.swapping(waiting, afterSkip).plus(fillerCost + onset); started.cost < j.filler.cost && started.cost <= limit && !s.isPause && !held {
+	if started := s.swapping(waiting, afterSkip).plus(fillerCost + 2*onset); started.cost < j.filler.cost && started.cost <= limit && !s.isPause && !held {
 		j.filler = s.record(started, extraSpeech, step)
 	}
 	if j.filler.cost > limit {
@@ -247,10 +259,8 @@ func (s *search) evict(floor, step int) {
 
 // costOfLeaving returns the cost of leaving the slots from first to end unread.
 func (s *search) costOfLeaving(first, end int) float32 {
-	for slot := first; slot < end; slot++ {
-		if !s.text.mayGoUnread(slot) {
-			return skipCost
-		}
+	if s.text.skipsText(first, end) {
+		return skipCost
 	}
 	return 0
 }

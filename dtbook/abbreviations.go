@@ -28,8 +28,7 @@ var (
 func isAbbreviation(token string, next rune, language string) bool {
 	first, _ := utf8.DecodeRuneInString(token)
 	if utf8.RuneCountInString(strings.TrimRightFunc(token, func(r rune) bool { return unicode.Is(unicode.Mn, r) })) == 1 {
-		initial := unicode.IsUpper(first) && token != "I" || unicode.Is(unicode.Arabic, first)
-		if initial || unicode.IsLower(first) && unicode.IsDigit(next) {
+		if initial := unicode.In(first, unicode.Upper, unicode.Lower, unicode.Arabic); initial && token != "I" {
 			return true
 		}
 	}

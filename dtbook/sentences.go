@@ -93,7 +93,7 @@ func endsSentence(sentence, rest, language string) bool {
 	if !dotted {
 		return true
 	}
-	token := body[len(strings.TrimRightFunc(body, func(r rune) bool { return isWordRune(r) || unicode.IsMark(r) || r == '.' })):]
+	token := body[len(strings.TrimRightFunc(body, func(r rune) bool { return isWordRune(r) || unicode.IsMark(r) || strings.ContainsRune(".'’", r) })):]
 	if token == strings.TrimSpace(body) && enumerator.MatchString(token) {
 		return false
 	}

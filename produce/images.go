@@ -5,12 +5,12 @@ import (
 	"errors"
 	"image"
 	"image/color"
-	_ "image/gif" // converted to PNG, like the formats below
+	_ "image/gif" // converted to PNG
 	"image/png"
 
-	_ "golang.org/x/image/bmp"
-	_ "golang.org/x/image/tiff"
-	_ "golang.org/x/image/webp"
+	_ "golang.org/x/image/bmp"  // converted to PNG
+	_ "golang.org/x/image/tiff" // likewise
+	_ "golang.org/x/image/webp" // likewise
 
 	opf "dtbkit/package"
 )

@@ -36,22 +36,8 @@ func numberValue(label string) int {
 	return int(value)
 }
 
-// pageKind returns a page's type and number. If the standard does not allow its label under
-// the type that the source gives it, the type is mended; the label never is.
-func (b *build) pageKind(e *dtbook.Node) (kind string, value int) {
-	label, given := dtbook.Label(e), cmp.Or(e.Attr("page"), "normal")
-	value = cmp.Or(numberValue(label), romanValue(label))
-	switch {
-	case given == "special" || numberValue(label) > 0 && label == asciiDigits(label):
-		return given, value
-	case romanValue(label) > 0:
-		kind = "front"
-	default:
-		kind = "special"
-	}
-	if kind != given {
-		b.warn(b.Source, e.Line, "the page number %q cannot be page=%q, and is now page=%q", label, given, kind)
-		e.SetAttr("page", kind)
-	}
-	return kind, value
+// pageKind returns a page's type, and its number or 0.
+func (*build) pageKind(e *dtbook.Node) (kind string, value int) {
+	label := dtbook.Label(e)
+	return cmp.Or(e.Attr("page"), "normal"), cmp.Or(numberValue(label), romanValue(label))
 }

@@ -5,11 +5,9 @@ import (
 	"regexp"
 	"strings"
 
+	"dtbkit/internal/locate"
 	opf "dtbkit/package"
 )
-
-// cssReference matches a comment, to pass over it, or a reference to another file.
-var cssReference = regexp.MustCompile(`(?is)/\*.*?\*/|(@import\s*)?url\(\s*["']?([^"')]*)["']?\s*\)|(@import\s*)["']([^"']*)["']`)
 
 var fontFile = regexp.MustCompile(`(?i)\.(woff2?|ttf|otf|eot)\b`)
 
@@ -33,8 +31,8 @@ func (a *assets) stylesheet(base, reference string, line int) string {
 	name := a.reserve(source, ".css")
 	a.copied[kind+source] = name // before its imports, which may lead back to it
 	up := strings.Repeat("../", strings.Count(name, "/"))
-	a.add(name, opf.TypeCSS, cssReference.ReplaceAllFunc(data, func(whole []byte) []byte {
-		match := cssReference.FindStringSubmatch(string(whole))
+	a.add(name, opf.TypeCSS, locate.InCSS.ReplaceAllFunc(data, func(whole []byte) []byte {
+		match := locate.InCSS.FindStringSubmatch(string(whole))
 		importing, target := match[1]+match[3], strings.TrimSpace(match[2]+match[4])
 		switch {
 		case target == "" || strings.HasPrefix(target, "data:") || strings.HasPrefix(target, "#") || strings.Contains(target, "//"):

@@ -155,7 +155,7 @@ func (b *build) explainFindings(p *plan, result *align.Result) {
 			if f.Sound >= 0 {
 				where = "after " + b.recordings[f.Sound].source
 			}
-			b.warn(b.Source, first.Element.Line, "a recording may be missing %s: nobody reads %s", where, text)
+			b.warn(b.doc.Tree.Name, first.Element.Line, "a recording may be missing %s: nobody reads %s", where, text)
 		}
 	}
 }

@@ -12,11 +12,6 @@ import (
 // Write fills a hidden file beside path, flushes it to disk and renames it to path.
 // On any error, what was at path stays as it was.
 func Write(path string, fill func(io.Writer) error) error {
-	return WriteThen(path, fill, func() error { return nil })
-}
-
-// WriteThen is Write with a last step, which runs once the content is safe on disk and before it takes its name.
-func WriteThen(path string, fill func(io.Writer) error, step func() error) error {
 	mode := os.FileMode(0o644)
 	if info, err := os.Stat(path); err == nil {
 		mode = info.Mode().Perm()
@@ -28,9 +23,6 @@ func WriteThen(path string, fill func(io.Writer) error, step func() error) error
 	defer os.Remove(file.Name())
 	if err := cmp.Or(fill(file), file.Chmod(mode), file.Sync(), file.Close()); err != nil {
 		return fmt.Errorf("cannot write %s: %w", path, err)
-	}
-	if err := step(); err != nil {
-		return err
 	}
 	return os.Rename(file.Name(), path)
 }

@@ -2,7 +2,9 @@ package testenv
 
 import (
 	"bytes"
+	"encoding/binary"
 	"encoding/xml"
+	"path/filepath"
 	"testing"
 )
 
@@ -21,4 +23,24 @@ func Paragraphs(t testing.TB, path string) (texts []string) {
 		texts = append(texts, level.Texts...)
 	}
 	return texts
+}
+
+// ValidBook fails t unless xmllint finds every XML file of a built book valid.
+func ValidBook(t testing.TB, folder string) {
+	t.Helper()
+	var files []string
+	for _, extension := range []string{"xml", "opf", "ncx", "smil", "res"} {
+		found, _ := filepath.Glob(filepath.Join(folder, "*."+extension))
+		files = append(files, found...)
+	}
+	ValidXML(t, files...)
+}
+
+// Samples reads raw 16-bit little-endian sound.
+func Samples(raw []byte) []int16 {
+	samples := make([]int16, len(raw)/2)
+	for i := range samples {
+		samples[i] = int16(binary.LittleEndian.Uint16(raw[2*i:]))
+	}
+	return samples
 }
