@@ -147,5 +147,6 @@ caption     = ($inline)* @ $attrs imgref:IDREFS;
 a           = ($styled | linenum)* @ $attrs type href hreflang:NMTOKEN rel rev accesskey tabindex;
 hr          = EMPTY @ id:ID $look;
 blockquote  = ($block)* @ $attrs cite;
+sidebar     = ($flow | hd)* @ $attrs;
 list        = (hd | prodnote | li | pagenum)+ @ $attrs type:(ol|ul) depth enum:(1|a|U|i|X) bullet;
 ` + levels(`(HEADING | $loose BELOW)+`, "levelhd") + dtbookShared
