@@ -57,6 +57,9 @@ func (l *Locator) AddToFile(path string, m Mark) (*Set, error) {
 	set := NewSet(l.book)
 	switch info, err := os.Stat(path); {
 	case errors.Is(err, fs.ErrNotExist):
+		if _, err := os.Stat(filepath.Dir(path)); err != nil {
+			return nil, &fs.PathError{Op: "write", Path: path, Err: err}
+		}
 	case err != nil:
 		return nil, err
 	case !info.Mode().IsRegular():

@@ -43,14 +43,14 @@ func largeText(sentences int, edited bool) string {
 
 func BenchmarkLargeBook(b *testing.B) {
 	for _, pars := range []int{10_000, 100_000} {
-		files := narratedFiles(b, largeText(pars, false), "paragraph")
-		opened, next := must(book.Open(files, "package.opf")), narrated(b, largeText(pars, true), "paragraph")
 		b.Run(fmt.Sprint("Open/", pars), func(b *testing.B) {
+			files := narratedFiles(b, largeText(pars, false), "paragraph")
 			for b.Loop() {
 				must(book.Open(files, "package.opf"))
 			}
 		})
 		b.Run(fmt.Sprint("Prove/", pars), func(b *testing.B) {
+			opened := narrated(b, largeText(pars, false), "paragraph")
 			for b.Loop() {
 				if found := bookmark.Prove(opened); len(found) > 0 {
 					b.Fatal(found)
@@ -58,6 +58,7 @@ func BenchmarkLargeBook(b *testing.B) {
 			}
 		})
 		b.Run(fmt.Sprint("Move100Marks/", pars), func(b *testing.B) {
+			opened, next := narrated(b, largeText(pars, false), "paragraph"), narrated(b, largeText(pars, true), "paragraph")
 			l, set := bookmark.NewLocator(opened), bookmark.NewSet(opened)
 			for i := range 100 {
 				set.Marks = append(set.Marks, must(l.Mark(bookmark.Bookmark, bookmark.Place{Par: opened.Pars[i*(pars/100-1)]})))
