@@ -154,6 +154,7 @@ func (c bookxConverter) convert(from *node) []*node {
 }
 
 // refine gives e the meaning of the attributes that are particular to from.
+// A theme break's dingbat is left out: it is optional, and would be an image that nobody reads.
 func (c bookxConverter) refine(from, e *node) {
 	request := func(attribute, prefix, usual string) {
 		if value := strings.TrimSpace(from.Attr(attribute)); value != "" && value != usual {
@@ -180,10 +181,6 @@ func (c bookxConverter) refine(from, e *node) {
 		addClass(e, "align-"+cmp.Or(strings.TrimSpace(from.Attr("align-request")), "center"))
 	case "bannerline":
 		request("size-request", "size-", "medium")
-	case "themebreak":
-		if dingbat := from.Attr("dingbat-image"); dingbat != "" {
-			e.Append(newImage(element(from, "img", "class", dtbook.ClassUnlisted), dingbat, ""))
-		}
 	}
 }
 

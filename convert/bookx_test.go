@@ -28,7 +28,7 @@ func TestBookXKeepsItsWordsAndMeaning(t *testing.T) {
 		`<cite class="title">`, `<q class="quote">`, `<code class="computer-text">`, `<span class="other bolder fcolor-red">`, `H<sub>2</sub>O`,
 		`<span xml:lang="fr" class="foreign">Quel café!</span>`, `<dd xml:lang="nl">`, `<noteref idref="#n1">1</noteref>`,
 		`<poem id="song"><title>Wheel Song</title><author>Her grandmother</author><linegroup class="stanza">`, `<line class="indent-2">`,
-		`<p class="continuation">and the horse`, `<line class="size-large">NO CROSSING</line><line/>`,
+		`<p class="themebreak"/><p>Later`, `<p class="continuation">and the horse`, `<line class="size-large">NO CROSSING</line><line/>`,
 		`<list type="ol"><li><p>Oak</p><list type="ul">`, `<list type="pl">`, `<address><line>The Harbour Office</line>`,
 		`<a href="https://example.org/tides" external="true">`, `<a href="#n2"><imggroup id="map"`, `<dt id="g-sluice" class="gloss">sluice</dt>`,
 		// One image ends the chapter before, and the other opens the next.

@@ -131,6 +131,7 @@ func TestOtherFaultsAreRefusedWithTheirLine(t *testing.T) {
 		`<list type="ul"><p>a</p></list>`:      "in.xml:3: <p> may not stand here in <list>; expected hd, li, pagenum or prodnote",
 		`<level3><p>a</p></level3>`:            "(<level1> runs from line 2 to line 4)",
 		`words`:                                `in.xml:3: the text "words" may not stand directly in <level1>`,
+		`<p><math><cn>1</cn></math></p>`:       "in.xml:3: <m:cn> is content MathML",
 		`<p><b>a</b></p>`:                      "in.xml:3: <b> is not an element",
 		`<p clas="a">a</p>`:                    "in.xml:3: <p> may not have the attribute clas; it takes class, ",
 		`<list type="dots"><li/></list>`:       `in.xml:3: type of <list> is "dots", expected ol, ul or pl`,
@@ -141,6 +142,11 @@ func TestOtherFaultsAreRefusedWithTheirLine(t *testing.T) {
 			t.Errorf("%s: got %v, want %s", faulty, err, want)
 		}
 	}
+}
+
+func TestContentMathMLMayAnnotateAFormula(t *testing.T) {
+	r := read(t, dtbookWith("", `<p><math><semantics><mn>1</mn><annotation-xml><cn>1</cn></annotation-xml></semantics></math></p>`))
+	wantIn(t, r.text, "<m:annotation-xml><m:cn>1</m:cn>")
 }
 
 func TestOlderVersionsAreUpgraded(t *testing.T) {

@@ -28,9 +28,23 @@ func (r *reader) validate() error {
 			}
 		}
 		if !repaired {
-			return refusal(tree, problems)
+			return refusal(tree, append(problems, bareContentMath(tree.Root)...))
 		}
 	}
+}
+
+// bareContentMath finds MathML that gives meaning where the DAISY extension demands layout.
+func bareContentMath(e *node) (problems []grammar.Problem) {
+	if e.Space == dtbook.MathNamespace && grammar.IsContentMath(e.Local()) {
+		message := fmt.Sprintf("<%s> is content MathML; expected presentation MathML, with this in an <annotation-xml> of <semantics>", e.Name)
+		return []grammar.Problem{{Kind: grammar.UnknownElement, Line: e.Line, Node: e, Message: message}}
+	}
+	for child := range e.Elements() {
+		if child.Local() != "annotation-xml" || e.Local() != "semantics" {
+			problems = append(problems, bareContentMath(child)...)
+		}
+	}
+	return problems
 }
 
 func refusal(tree *xmltree.Document, problems []grammar.Problem) error {

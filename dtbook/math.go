@@ -52,7 +52,7 @@ func (d *Document) declaresMath() bool {
 func (d *Document) recogniseMath() {
 	for e := range d.Book().Walk() {
 		undeclared := e.Space == "" || e.Space == Namespace
-		if undeclared && (e.Local() == "math" || e.Parent.Space == MathNamespace && e.Parent.Local() != "annotation-xml") {
+		if undeclared && (e.Local() == "math" || e.Parent.Space == MathNamespace) {
 			e.Space = MathNamespace
 		}
 	}
