@@ -49,7 +49,7 @@ func TestFixesReadTheSameHoweverTheyWereSaved(t *testing.T) {
 
 func TestFaultyFixesAreRefusedWithTheirLine(t *testing.T) {
 	for saved, want := range map[string]string{
-		"":                                       "f.json:1: the file is empty",
+		"":                                       "f.json:1: this is not valid JSON: the file is empty",
 		"null":                                   "f.json:1: this holds a JSON null, expected an object",
 		"[]":                                     "f.json:1: this holds a JSON array, expected an object",
 		`{"version": 2}`:                         "f.json:1: the fixes have version 2, expected 1",

@@ -40,7 +40,7 @@ func readJSON(r io.Reader, name string) (jsonSource, error) {
 		source.data = withoutHabits(source.data)
 	}
 	if len(bytes.TrimSpace(source.data)) == 0 {
-		return jsonSource{}, fmt.Errorf("%s:1: the file is empty, expected JSON", name)
+		return jsonSource{}, fmt.Errorf("%s:1: this is not valid JSON: the file is empty", name)
 	}
 	return source, err
 }
