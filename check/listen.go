@@ -13,7 +13,7 @@ import (
 )
 
 var (
-	listenRecording = must("listen-recording", 0, "A recording reads the text that it is played with. If not, the finding says where that text is read.", nil)
+	listenRecording = must("listen-recording", 0, "A recording reads the text that it is played with. If not, the finding says where that text is read. With less than a sentence of text it is a warning.", nil)
 	listenDrift     = must("listen-drift", 0, "Clips in a row are not early or late against their speech by more than `drift-max`.", nil)
 	listenText      = must("listen-text", 0, "A clip's speech is its text, within `mismatch-max`. One or two clips alone are a warning, as the aligner can err.", nil)
 	listenCut       = should("listen-cut", 0, "No sentence's clip begins or ends in the middle of speech.", nil)
@@ -38,7 +38,7 @@ type listener struct {
 	profile    *Profile
 	recordings []*file
 	meters     map[string]*meter
-	labels     []book.Clip // the clips of the NCX and the resource file
+	accounted  []book.Clip // speech that no par need play: the title, the authors, resources and what has been reported
 	passes     map[string]*pass
 	// explained has the pars whose timing has been reported, so that its consequences are not.
 	explained map[*book.Par]bool
@@ -61,8 +61,9 @@ func (s *subject) newListener() *listener {
 	}
 	for _, f := range s.all(ncxFile | resourceFile) {
 		for _, c := range f.clips {
-			if c.sound() && c.recording != nil {
-				l.labels = append(l.labels, book.Clip{Path: c.recording.path, Begin: c.begin, End: c.end})
+			// A heading's or page's label repeats speech that the book must play too.
+			if c.sound() && c.recording != nil && enclosing(c.node, "navPoint") == nil && enclosing(c.node, "pageTarget") == nil {
+				l.accounted = append(l.accounted, book.Clip{Path: c.recording.path, Begin: c.begin, End: c.end})
 			}
 		}
 	}

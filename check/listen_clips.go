@@ -19,7 +19,7 @@ func (l *listener) speechOf(clips []book.Clip) (total time.Duration) {
 func (l *listener) checkSilentPassages(passages []*passage) {
 	for _, run := range runs(passages, 0, func(p *passage) bool { return p.letters > 0 && l.speechOf(p.clips) == 0 }) {
 		if first := run[0]; !l.explained[first.pars[0]] {
-			l.heard(listenSilent, first.pars[0], first.clips[0].Path, first.clips[0].Begin, "the clip of %s is silent", describe(run))
+			l.heard(listenSilent, first.pars[0], first.clips[0].Path, first.clips[0].Begin, "silence plays with %s", describe(run))
 		}
 		l.explain(run)
 	}
@@ -72,7 +72,7 @@ func handsOver(previous, next *book.Par) bool {
 // stretch is a part of a recording that clips play without a gap.
 type stretch struct {
 	begin, end  time.Duration
-	first, last *book.Par // nil for a label
+	first, last *book.Par // nil for speech that is only accounted for
 }
 
 func (l *listener) checkCoverage(b *book.Book) {
@@ -82,7 +82,7 @@ func (l *listener) checkCoverage(b *book.Book) {
 			played[c.Path] = append(played[c.Path], stretch{c.Begin, c.End, par, par})
 		}
 	}
-	for _, c := range l.labels {
+	for _, c := range l.accounted {
 		if played[c.Path] != nil {
 			played[c.Path] = append(played[c.Path], stretch{begin: c.Begin, end: c.End})
 		}

@@ -167,8 +167,10 @@ func describe(run []*passage) string {
 	return fmt.Sprintf("%.50q and the next %s", run[0].text, plural(len(run)-1, "passage"))
 }
 
+// explain marks passages as reported, and their true speech as accounted for.
 func (l *listener) explain(run []*passage) {
 	for _, p := range run {
+		l.accounted = append(l.accounted, p.found...)
 		for _, par := range p.pars {
 			l.explained[par] = true
 		}

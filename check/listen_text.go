@@ -3,7 +3,7 @@ package check
 import (
 	"context"
 	"errors"
-	"maps"
+	"math"
 	"slices"
 	"time"
 
@@ -15,6 +15,8 @@ import (
 const (
 	// judgedLetters is the least text that is judged by itself. The aligner places less by its neighbours alone.
 	judgedLetters = 12
+	// sentenceLetters is enough text for the aligner to tell from any other in the book.
+	sentenceLetters = 50
 	// longRun is how many passages in a row must disagree to be more than a slip of the aligner.
 	longRun = 3
 	// wrongShare of a recording's text must be missing from it for the whole recording to be called wrong.
@@ -50,12 +52,18 @@ func (l *listener) compare(ctx context.Context, passages []*passage) error {
 	case err != nil:
 		return err
 	}
-	for _, stage := range []func([]*passage){l.checkRecordings, l.checkDrift, l.checkTexts} {
-		stage(slices.DeleteFunc(slices.Clone(passages), func(p *passage) bool {
-			return l.explained[p.pars[0]] || p.letters < judgedLetters || p.role == align.Marker || p.role == align.Description
-		}))
-	}
+	l.checkRecordings(l.open(passages, 1))
+	l.checkDrift(l.open(passages, 1))
+	l.checkTexts(l.open(passages, judgedLetters))
 	return nil
+}
+
+// open returns the passages of some length that no finding explains yet. It leaves out those
+// that are often read in other words, such as page numbers.
+func (l *listener) open(passages []*passage, letters int) []*passage {
+	return slices.DeleteFunc(slices.Clone(passages), func(p *passage) bool {
+		return l.explained[p.pars[0]] || p.letters < letters || p.role == align.Marker || p.role == align.Description
+	})
 }
 
 func (l *listener) align(ctx context.Context, passages []*passage) (err error) {
@@ -109,16 +117,21 @@ func (l *listener) checkRecordings(passages []*passage) {
 				}
 			}
 		}
-		if len(own) < longRun || float64(absent) < wrongShare*float64(letters) {
-			continue
-		}
-		remedy := "is it the wrong recording?"
-		for _, other := range slices.Sorted(maps.Keys(elsewhere)) {
-			if 2*elsewhere[other] > letters {
-				remedy = "that text is read in " + other
+		remedy, located := "it may be the wrong recording", false
+		for other, found := range elsewhere {
+			if 2*found > letters {
+				remedy, located = "that text is read in "+other, true
 			}
 		}
-		l.heard(listenRecording, own[0].pars[0], name, own[0].clips[0].Begin, "%s does not read the text that it is played with, %s; %s", name, describe(own), remedy)
+		// Of a little text that was not heard at all, the other rules say enough.
+		if float64(absent) < wrongShare*float64(letters) || letters < judgedLetters || len(own) < longRun && letters < longRun*sentenceLetters && !located {
+			continue
+		}
+		rule := listenRecording
+		if letters < sentenceLetters {
+			rule.Severity = Warning
+		}
+		l.heard(rule, own[0].pars[0], name, own[0].clips[0].Begin, "%s does not read the text that it is played with, %s; %s", name, describe(own), remedy)
 		l.explainRecording(name)
 	}
 }
@@ -146,10 +159,15 @@ func (l *listener) missed(p *passage) time.Duration {
 }
 
 func (l *listener) checkDrift(passages []*passage) {
+	if math.IsInf(l.profile.DriftMax, 1) {
+		return
+	}
 	for sign, direction := range []string{"late", "early"} {
 		drifts := func(p *passage) bool {
 			lag, ok := l.lag(p)
-			return ok && lag.Seconds()*float64(1-2*sign) > l.profile.DriftMax && l.missed(p).Seconds() > l.profile.DriftMax/2
+			// A short text may lose all its speech to less than the limit.
+			limit := min(l.profile.DriftMax, wrongShare*l.speechOf(p.found).Seconds())
+			return ok && lag.Seconds()*float64(1-2*sign) > limit && l.missed(p).Seconds() > limit/2
 		}
 		for _, run := range runs(passages, longRun, drifts) {
 			var offsets []time.Duration
@@ -178,18 +196,23 @@ func (l *listener) checkTexts(passages []*passage) {
 		if len(p.found) == 0 {
 			return l.speechOf(p.clips).Seconds() > l.profile.MismatchMax
 		}
-		return p.sure && l.missed(p).Seconds() > l.profile.MismatchMax
+		missed := l.missed(p)
+		whole := float64(missed) > wrongShare*float64(l.speechOf(p.found)) && missed.Seconds() > l.profile.MismatchMax/2
+		return p.sure && (missed.Seconds() > l.profile.MismatchMax || whole)
 	}
 	for _, run := range runs(passages, 1, disagrees) {
 		rule, first := listenText, run[0]
 		if len(slices.DeleteFunc(slices.Clone(run), func(p *passage) bool { return !disagrees(p) })) < longRun {
 			rule.Severity = Warning
 		}
-		where := "was not heard"
-		if len(first.found) > 0 {
-			where = "is read in " + first.found[0].Path + " from " + clock(first.found[0].Begin) + " to " + clock(first.found[len(first.found)-1].End)
+		subject, where := "that text", "was not heard"
+		if len(run) > 1 {
+			subject = "the first"
 		}
-		l.heard(rule, first.pars[0], first.clips[0].Path, first.clips[0].Begin, "the speech is not the text in the clips of %s; the first text %s", describe(run), where)
+		if len(first.found) > 0 {
+			where = "is read in " + first.found[0].Path + " from " + clock(first.found[0].Begin) + " to " + clock(first.found[0].End)
+		}
+		l.heard(rule, first.pars[0], first.clips[0].Path, first.clips[0].Begin, "other speech plays with %s; %s %s", describe(run), subject, where)
 		l.explainAround(run)
 	}
 }
