@@ -1,70 +1,59 @@
 package align
 
-import (
-	"fmt"
-	"math"
-	"os"
-)
+import "math"
 
-const doubtBelow = 0.5
+// doubtBelow is the confidence under which a unit is doubtful. Lower, and gross errors pass
+// unflagged; higher, and the list to listen to grows long.
+const doubtBelow = 0.97
 
-// signs are what is known about a reading that bears on whether its clip is right.
-type signs struct {
-	misfit, gain, head, tail, onset, nextOnset, stretch, hold, vague, short, near float64
-	extraBefore, extraAfter, skipBefore, skipAfter                                float64
-}
-
-func indicator(b bool) float64 {
-	if b {
-		return 1
-	}
-	return 0
-}
-
+// confidence returns the estimated chance that neither edge of a reading's clip is grossly wrong.
+// The weights are a logistic regression on the corpus's producers' timings (docs/alignment.md).
 func (a *aligner) confidence(readings []reading, i int) float64 {
 	r := &readings[i]
 	if r.states == nil {
 		return 0
 	}
-	var s signs
-	at := a.text.slots[r.slot]
-	sound := float64(a.tape.soundIn(r.begin, r.end))
-	s.gain = float64(r.asFiller-r.total) / (sound + 10)
-	s.misfit = float64(r.cost-a.model.typical*float32(r.firm)) / float64(r.firm+10)
-	s.head, s.tail = float64(r.head), float64(r.tail)
-	s.onset = float64(a.tape.onsetCost(r.begin) / runOnCost)
-	s.vague = 1 - float64(r.firm)/sound
-	s.short = 1 / math.Sqrt(sound+5)
-	s.stretch = math.Log(sound / float64(at.end-at.first))
-	for _, st := range a.tape.steps[r.begin:r.end] {
-		s.hold = max(s.hold, math.Log1p(float64(st.pause)/25))
+	sound, longestPause := float64(a.tape.soundIn(r.begin, r.end)), int32(0)
+	for _, s := range a.tape.steps[r.begin:r.end] {
+		longestPause = max(longestPause, s.pause)
 	}
-	if i+1 < len(readings) {
-		n := &readings[i+1]
-		s.nextOnset = float64(a.tape.onsetCost(n.begin) / runOnCost)
-		s.extraAfter = indicator(n.slot < 0)
-		if n.slot < 0 && i+2 < len(readings) {
-			n = &readings[i+2]
+	before, after := a.look(readings, i, -1), a.look(readings, i, +1)
+	vague := a.vagueness(r)
+	risk := -4.36 -
+		0.36*min(1.5, float64(r.asFiller-r.total)/(sound+10)) - // the text fits, on the whole
+		0.91*min(1, float64(r.head)) - 0.63*min(1, float64(r.tail)) + // and at its edges
+		0.43*math.Log1p(float64(longestPause)/fullPause) +
+		vague*(1.08+0.61*max(before.vagueness, after.vagueness)) +
+		0.93*before.extra + 1.48*after.extra + 1.69*before.unread + 1.45*after.unread
+	if r.pin == nil {
+		risk += 0.49 * float64(a.tape.onsetCost(r.begin)/runOnCost)
+	} else {
+		const heard = 3 // somebody has listened here, and only the clip's end is still our guess
+		risk -= heard + 0.93*before.extra + 1.69*before.unread
+	}
+	return 1 / (1 + math.Exp(risk))
+}
+
+// vagueness is the share of a reading's sound that no letter of known sound accounts for.
+func (a *aligner) vagueness(r *reading) float64 {
+	return 1 - float64(r.firm)/float64(max(1, a.tape.soundIn(r.begin, r.end)))
+}
+
+// surroundings is what lies on one side of a reading: extra and unread are 1 or 0.
+type surroundings struct{ extra, unread, vagueness float64 }
+
+func (a *aligner) look(readings []reading, i, direction int) (s surroundings) {
+	for next := i + direction; next >= 0 && next < len(readings); next += direction {
+		other := &readings[next]
+		s.vagueness = max(s.vagueness, a.vagueness(other))
+		if other.slot == extraSpeech {
+			s.extra = 1
+			continue
 		}
-		s.skipAfter = indicator(a.text.skipsText(r.slot+1, n.slot))
-	}
-	if i > 0 {
-		n := &readings[i-1]
-		s.extraBefore = indicator(n.slot < 0)
-		if n.slot < 0 && i > 1 {
-			n = &readings[i-2]
+		if slot := readings[i].slot; a.text.skipsText(min(slot, other.slot)+1, max(slot, other.slot)) {
+			s.unread = 1
 		}
-		s.skipBefore = indicator(n.slot >= 0 && a.text.skipsText(n.slot+1, r.slot))
+		break
 	}
-	for _, n := range []int{i - 1, i + 1} {
-		if n >= 0 && n < len(readings) {
-			s.near = max(s.near, 1-float64(readings[n].firm)/float64(max(1, a.tape.soundIn(readings[n].begin, readings[n].end))))
-		}
-	}
-	if path := os.Getenv("T_dump"); path != "" {
-		f, _ := os.OpenFile(path, os.O_APPEND|os.O_CREATE|os.O_WRONLY, 0o644)
-		fmt.Fprintf(f, "%d %+v\n", at.unit, s)
-		f.Close()
-	}
-	return 1 / (1 + math.Exp(-4*s.gain))
+	return s
 }

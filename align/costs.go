@@ -43,14 +43,14 @@ var (
 	bookBeam = tune("bookbeam", 1000)
 	// Ahead of the best path and beyond unitBeam of it, a path lives only while it gains leastGain a frame on
 	// speech with no text, give or take paceBeam. Without this, every unit in the corridor stays alive.
-	leastGain, paceBeam = tune("lgain", 1.2), tune("pace", 35)
+	leastGain, paceBeam = tune("lgain", 1.2), tune("pace", 45)
 	// contextGain scales what a letter in context gains over the best rival. At 1, a phrase
 	// that the book repeats often outweighs all the evidence of pauses and order.
 	contextGain = tune("gain", 0.6)
 )
 
 // skipOver is the cost of passing over a state of each kind.
-var skipOver = [kinds]float32{plain: hurryCost, elastic: hurryCost}
+var skipOver = [kinds]float32{plain: hurryCost, elastic: 2 * hurryCost}
 
 // stayIn is the cost of remaining in a state of each kind.
 var stayIn = [kinds]float32{plain: stayCost, elastic: tune("estay", 0.8), optional: stayCost, sign: tune("sstay", 0.2), preface: tune("prestay", 0.2)}
@@ -69,4 +69,5 @@ func (t *tape) onsetCost(step int) float32 {
 	return cost
 }
 
-var fullPause = tune("fullpause", 25)
+// fullPause is a length, in frames, at which a pause fully marks a boundary.
+const fullPause = 25

@@ -112,7 +112,7 @@ func (s *search) consume(step, ceiling int) {
 		if ended := j.filler.plus(onset); ended.cost < waiting.cost && ended.cost <= limit {
 			waiting = s.record(ended, afterExtra, step)
 		}
-		if j.chain.tokens == nil || s.isPause {
+		if j.chain.tokens == nil || s.isPause || onset < runOnCost {
 			j.pace = min(j.inside, waiting.cost)
 		}
 		local := min(limit, min(waiting.cost, j.filler.cost, j.inside)+unitBeam)
@@ -134,6 +134,9 @@ func (s *search) consume(step, ceiling int) {
 				reach = max(reach, slot+1)
 			}
 			if !held {
+				if slot == leader+1 && !s.isPause { // one unit may drop out in the midst of speech, as a parenthesis does
+					arriving = better(arriving, s.swapping(waiting, afterExtra).plus(skipCost+onset))
+				}
 				arriving, skipping = s.pass(slot, step, waiting, arriving, skipping)
 				if bypass := s.text.slots[slot].bypass; bypass > 0 && bypass <= s.endSlot && waiting.cost <= limit {
 					s.at(bypass).bypassed, reach = waiting, max(reach, bypass)
