@@ -41,6 +41,7 @@ func ReadMetadata(r io.Reader, name string) (Metadata, error) {
 		}
 		return Metadata{}, source.explain(err, 0)
 	}
+	file.Language = strings.TrimSpace(file.Language)
 	if err := file.validate(); err != nil {
 		return Metadata{}, source.explain(err, int64(max(0, bytes.Index(bytes.ToLower(source.data), []byte(`"language"`)))))
 	}

@@ -8,7 +8,7 @@ import (
 )
 
 func TestReadMetadata(t *testing.T) {
-	got, err := produce.ReadMetadata(strings.NewReader("\ufeff{\"version\": 1,\r\n\"Title\": \"É\", \"language\": \"pt-BR\"}"), "m.json")
+	got, err := produce.ReadMetadata(strings.NewReader("\ufeff{\"version\": 1,\r\n\"Title\": \"É\", \"language\": \" pt-BR \"}"), "m.json")
 	if err != nil || got != (produce.Metadata{Title: "É", Language: "pt-BR"}) {
 		t.Errorf("got %+v, %v", got, err)
 	}

@@ -120,7 +120,7 @@ func (c catalogue) start(args ...string) *started {
 	return p
 }
 
-const testPatience = time.Minute
+const testPatience = 90 * time.Second
 
 // signalAll signals the program and its children, and waits for its end.
 func (p *started) signalAll(signal syscall.Signal) int {

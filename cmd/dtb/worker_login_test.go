@@ -68,7 +68,9 @@ func TestQueueLoginsAndTLS(t *testing.T) {
 		"password":        {config: fixed(withPassword), env: "NATS_USER=ann NATS_PASSWORD=" + secret},
 		"password in URL": {config: fixed(withPassword), inURL: "ann:" + secret + "@"},
 		"token":           {config: fixed("authorization {token: " + secret + "}"), env: "NATS_TOKEN=" + secret},
-		"credentials":     {config: catalogue.writeOperator, flags: "--creds user.creds"},
+		"least rights": {inURL: "ann:" + secret + "@", config: fixed(`authorization {users: [{user: ann, password: ` + secret +
+			`, permissions: {publish: ["dtb.>", "$JS.API.>", "$JS.ACK.>"], subscribe: "_INBOX.>"}}]}`)},
+		"credentials": {config: catalogue.writeOperator, flags: "--creds user.creds"},
 		"nkey": {flags: "--nkey user.nk", config: func(c catalogue) string {
 			user := succeeded(nkeys.CreateUser())
 			testenv.WriteFile(c, c.path("user.nk"), succeeded(user.Seed()))
@@ -105,6 +107,16 @@ func TestServerWithoutJetStreamIsExplained(t *testing.T) {
 	t.Parallel()
 	submitter := newCatalogue(t, 1).serve("-js=false").submit()
 	if submitter.status() != 2 || !strings.Contains(submitter.log.String(), "start it with nats-server -js") {
+		t.Error("no explanation")
+	}
+}
+
+func TestMissingRightsAreExplained(t *testing.T) {
+	t.Parallel()
+	c := newCatalogue(t, 1)
+	s := c.serve("-c", testenv.WriteFile(t, c.path("server.conf"), `authorization {users: [{user: ann, password: pw, permissions: {publish: "$JS.API.>"}}]}`+"\n"))
+	submitter := c.batch("out", "--queue", "nats://ann:pw@127.0.0.1:"+s.port)
+	if submitter.status() != 1 || !strings.Contains(submitter.log.String(), `Violation for Publish to "dtb.jobs.`) {
 		t.Error("no explanation")
 	}
 }

@@ -68,8 +68,8 @@ func (s *queueServer) jetStream() jetstream.JetStream {
 func (s *queueServer) awaitEmptyQueue() {
 	js := s.jetStream()
 	s.await("an empty queue", func() bool {
-		jobs, err := js.Stream(s.Context(), "dtb_jobs")
-		return err == nil && jobs.CachedInfo().State.Msgs == 0
+		jobs, err := js.Consumer(s.Context(), "dtb_jobs", "workers")
+		return err == nil && jobs.CachedInfo().NumPending == 0 && jobs.CachedInfo().NumAckPending == 0
 	})
 }
 
@@ -149,6 +149,18 @@ func TestServerThatLostItsStoreIsFilledAgain(t *testing.T) {
 	s.run()
 	release()
 	submitter.wantCounts(4, 0, 0)
+}
+
+func TestPurgedJobsAreSubmittedAgain(t *testing.T) {
+	t.Parallel()
+	s := newCatalogue(t, 2).serve()
+	s.submit("--detach").status()
+	jobs, err := s.jetStream().Stream(t.Context(), "dtb_jobs")
+	if err != nil || jobs.CachedInfo().State.Msgs != 2 || jobs.Purge(t.Context()) != nil {
+		t.Fatal(jobs, err)
+	}
+	s.worker()
+	s.submit().wantCounts(2, 0, 0)
 }
 
 func TestSubmitterLeavesAndAttachesAgain(t *testing.T) {

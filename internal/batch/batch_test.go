@@ -134,13 +134,6 @@ func TestEveryChangeRebuildsAndNothingElseDoes(t *testing.T) {
 		want   string
 	}{
 		{"nothing yet", func() {}, "built"},
-		{"an entity file", edit("library/a/part.ent", "<p>Tarp</p>"), "built"},
-		{"an imported style sheet", edit("library/a/css/b.css", "a {}"), "built"},
-		{"an image", edit("library/a/pictures/a.svg", svg+" "), "built"},
-		{"an image that was missing", edit("library/a/bell.svg", svg), "built"},
-		{"metadata", edit("library/a/metadata.json", `{"title": "New"}`), "built"},
-		{"fixes", edit("library/a/book.fixes.json", `{}`), "built"},
-		{"no fixes", remove("library/a/book.fixes.json"), "built"},
 		{"a recording elsewhere", edit("elsewhere/two.mp3", tagged(two, "A")), "built"},
 		{"a large file saved again", edit("library/a/one.mp3", tagged(one, "A")), "skipped"},
 		{"a large file with its old size and time", func() {
@@ -153,6 +146,13 @@ func TestEveryChangeRebuildsAndNothingElseDoes(t *testing.T) {
 			remove("library/a/order.m3u")()
 			remove("library/a/one.mp3")()
 		}, "built"},
+		{"an entity file", edit("library/a/part.ent", "<p>Tarp</p>"), "built"},
+		{"an imported style sheet", edit("library/a/css/b.css", "a {}"), "built"},
+		{"an image", edit("library/a/pictures/a.svg", svg+" "), "built"},
+		{"an image that was missing", edit("library/a/bell.svg", svg), "built"},
+		{"metadata", edit("library/a/metadata.json", `{"title": "New"}`), "built"},
+		{"fixes", edit("library/a/book.fixes.json", `{}`), "built"},
+		{"no fixes", remove("library/a/book.fixes.json"), "built"},
 		{"a file manager's litter", edit("library/a/pictures/Thumbs.db", "x"), "skipped"},
 		{"a note in the built book", edit("out/a/note.txt", "x"), "skipped"},
 		{"no note", remove("out/a/note.txt"), "skipped"},

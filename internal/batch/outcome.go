@@ -55,6 +55,8 @@ func Failure(book Path, err error) Outcome {
 // Failure is the outcome of a job that made no book.
 func (j Job) Failure(err error) Outcome {
 	outcome := Failure(j.Name, err)
+	// Nobody wants to hear the library's whole path in every row.
+	outcome.Error = strings.ReplaceAll(outcome.Error, j.folder(), string(j.Name))
 	outcome.Earlier = exists(j.report())
 	return outcome
 }
@@ -124,6 +126,7 @@ func (s Summary) WriteJSON(w io.Writer) error {
 
 // Table returns the summary, worst books first. spoken puts a length in words.
 func (s Summary) Table(spoken func(time.Duration) string) *table.Table {
+	const longestTitle, longestError = 80, 300 // characters that are worth hearing in a list
 	books := &table.Table{Columns: []string{"book", "status", "length", "aligned", "doubtful", "unread", "extra", "warnings", "title", "error"}}
 	for _, o := range s.worstFirst() {
 		var length, aligned, doubtful, unread, extra, warnings table.Cell
@@ -138,9 +141,10 @@ func (s Summary) Table(spoken func(time.Duration) string) *table.Table {
 			warnings = table.Count(o.Warnings)
 		}
 		if o.Earlier {
-			o.Error += " (the earlier book is still in place)"
+			o.Error = "(the earlier book is still in place) " + o.Error
 		}
-		books.Add(table.Text(o.Book), table.Text(string(o.Status)), length, aligned, doubtful, unread, extra, warnings, table.Text(o.Title), table.Text(o.Error))
+		books.Add(table.Text(o.Book), table.Text(string(o.Status)), length, aligned, doubtful, unread, extra, warnings,
+			table.Text(o.Title).Brief(longestTitle), table.Text(o.Error).Brief(longestError))
 	}
 	return books
 }

@@ -83,8 +83,8 @@ func (r Runner) Do(ctx context.Context, job Job) (Outcome, error) {
 		return outcome, nil
 	}
 	Tidy(ctx, string(job.Output))
-	status := cmd.ProcessState.ExitCode()
-	if status == exitInterrupted {
+	signalled := cmd.ProcessState.ExitCode() == exitInterrupted || cmd.ProcessState.ExitCode() < 0
+	if signalled {
 		select {
 		case <-limited.Done():
 		case <-time.After(signalLag):
@@ -95,7 +95,7 @@ func (r Runner) Do(ctx context.Context, job Job) (Outcome, error) {
 		return Outcome{}, ctx.Err()
 	case limited.Err() != nil:
 		return job.Failure(fmt.Errorf("the build took longer than the limit of %v; raise it with --book-timeout", r.Timeout)), nil
-	case status == exitInterrupted || status < 0:
+	case signalled:
 		return Outcome{}, ErrKilled
 	}
 	cause, trace, _ := strings.Cut(strings.TrimSpace(string(messages)), "\n")

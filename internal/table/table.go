@@ -31,6 +31,14 @@ func Text(text string) Cell {
 	return Cell{text, text}
 }
 
+// Brief cuts what text shows of a cell to a number of characters. CSV keeps it all.
+func (c Cell) Brief(limit int) Cell {
+	if letters := []rune(c.shown); len(letters) > limit {
+		c.shown = strings.TrimSpace(string(letters[:limit])) + "..."
+	}
+	return c
+}
+
 // Count is a cell that holds a whole number.
 func Count(count int) Cell { return Number(float64(count), strconv.Itoa(count)) }
 

@@ -49,6 +49,15 @@ func TestTitlesStayText(t *testing.T) {
 	}
 }
 
+func TestBriefShortensOnlyText(t *testing.T) {
+	books := table.Table{Columns: []string{"book", "title"}}
+	books.Add(table.Text("abc").Brief(3), table.Text("Émile ou de l'éducation").Brief(6))
+	var out strings.Builder
+	if err := books.WriteText(&out); err != nil || out.String() != "abc: title Émile...\n" || records(t, books)[1][1] != "Émile ou de l'éducation" {
+		t.Error(&out, err)
+	}
+}
+
 func TestAnyTextIsOneHarmlessCell(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		text := table.Text(rapid.StringOf(rapid.RuneFrom([]rune("=+-@a1\",; \t\r\n\x1b\u00a0\u2028"))).Draw(t, "text"))

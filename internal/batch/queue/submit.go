@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 	"time"
@@ -33,7 +34,7 @@ type submitter struct {
 	*Queue
 	Submission
 	ticket  ticket
-	sorted  int                  // how many of the jobs are done or open
+	begun   int                  // how many of the jobs are done or open
 	open    map[string]batch.Job // by id
 	stalled string
 }
@@ -63,7 +64,7 @@ func (q *Queue) Submit(ctx context.Context, submission Submission) (err error) {
 			return q.explain(err)
 		case !q.conn.IsConnected():
 			s.stall(fmt.Sprintf("the queue at %s is out of reach; waiting for it", q.Servers))
-		case !errors.Is(err, errReconnected):
+		case !errors.Is(err, errAttachAgain):
 			s.stall(fmt.Sprintf("%v; trying again", q.explain(err)))
 		}
 		pause(ctx)
@@ -77,7 +78,8 @@ func (s *submitter) stall(reason string) {
 	s.stalled = reason
 }
 
-var errReconnected = errors.New("the connection was broken")
+// errAttachAgain is no fault to report: messages may have been missed, as across a broken connection.
+var errAttachAgain = errors.New("out of step with the server")
 
 // attach does all that one unbroken connection allows. It submits every open job again, in case the server lost its store.
 func (s *submitter) attach(ctx context.Context) error {
@@ -100,7 +102,7 @@ func (s *submitter) attach(ctx context.Context) error {
 			return "", outcome, err
 		}
 		if received++; !isDelivery(msg, received) {
-			return "", outcome, errReconnected
+			return "", outcome, errAttachAgain
 		}
 		if err := json.Unmarshal(msg.Data(), &outcome); err != nil {
 			outcome = batch.Failure("", fmt.Errorf("the worker's answer cannot be read: %w", err))
@@ -124,12 +126,11 @@ func (s *submitter) attach(ctx context.Context) error {
 		id, outcome, err := next()
 		switch {
 		case s.conn.Stats().Reconnects != reconnects:
-			return errReconnected
+			return errAttachAgain
 		case errors.Is(err, nats.ErrTimeout):
-			if info, err := outcomes.Info(ctx); err != nil || info.Delivered.Consumer != received {
-				return cmp.Or(err, errReconnected)
+			if err := s.idle(ctx, jobs, outcomes, received); err != nil {
+				return err
 			}
-			s.lookForWorkers(ctx, jobs)
 		case err != nil:
 			return err
 		default:
@@ -156,19 +157,14 @@ func (s *submitter) finish(id string, outcome batch.Outcome) {
 
 // submit publishes the jobs that have no outcome yet and are not plainly unchanged.
 func (s *submitter) submit(ctx context.Context, earlier map[string]batch.Outcome) error {
-	var again []batch.Job
-	for _, job := range s.open {
-		again = append(again, job)
-	}
-	slices.SortFunc(again, func(a, b batch.Job) int { return cmp.Compare(a.Name, b.Name) })
-	for _, job := range again {
+	for _, job := range slices.SortedFunc(maps.Values(s.open), func(a, b batch.Job) int { return cmp.Compare(a.Name, b.Name) }) {
 		if err := s.publish(ctx, job); err != nil {
 			return err
 		}
 	}
-	for s.sorted < len(s.Jobs) && ctx.Err() == nil {
-		job, outcome, done := s.identify(s.Jobs[s.sorted], earlier)
-		s.sorted++
+	for s.begun < len(s.Jobs) && ctx.Err() == nil {
+		job, outcome, done := s.identify(s.Jobs[s.begun], earlier)
+		s.begun++
 		if s.open[job.ID] = job; done {
 			s.finish(job.ID, outcome)
 		} else if err := s.publish(ctx, job); err != nil {
@@ -200,9 +196,36 @@ func (s *submitter) publish(ctx context.Context, job batch.Job) error {
 	return err
 }
 
-func (s *submitter) lookForWorkers(ctx context.Context, jobs jetstream.Stream) {
+// idle looks into a silence.
+func (s *submitter) idle(ctx context.Context, jobs jetstream.Stream, outcomes jetstream.Consumer, received uint64) error {
+	// In this order, as an outcome is stored before its job leaves the queue.
 	workers, err := jobs.Consumer(ctx, consumerName)
-	if errors.Is(err, jetstream.ErrConsumerNotFound) || err == nil && workers.CachedInfo().NumWaiting+workers.CachedInfo().NumAckPending == 0 {
-		s.stall("no worker is running; start one with dtb worker --queue " + s.Servers)
+	if errors.Is(err, jetstream.ErrConsumerNotFound) {
+		s.stall(s.noWorker())
+		return nil
 	}
+	answers, errOutcomes := outcomes.Info(ctx)
+	if err := cmp.Or(err, errOutcomes); err != nil || answers.Delivered.Consumer != received {
+		return cmp.Or(err, errAttachAgain)
+	}
+	// The consumer knows better than the stream, in which a killed server can leave jobs that are done.
+	queued := workers.CachedInfo()
+	if queued.NumPending == 0 && queued.NumAckPending == 0 && answers.NumPending == 0 {
+		// Our jobs were purged. Under their old ids they would be dropped as duplicates.
+		lost := s.open
+		s.open = map[string]batch.Job{}
+		for _, job := range lost {
+			job.ID = s.ticket.run + "." + digest(job.ID)
+			s.open[job.ID] = job
+		}
+		return errAttachAgain
+	}
+	if queued.NumWaiting == 0 && queued.NumAckPending == 0 && answers.NumPending == 0 {
+		s.stall(s.noWorker())
+	}
+	return nil
+}
+
+func (s *submitter) noWorker() string {
+	return "no worker is running; start one with dtb worker --queue " + s.Servers
 }

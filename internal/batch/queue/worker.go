@@ -63,7 +63,7 @@ func (q *Queue) Work(ctx context.Context, config Worker) error {
 			for logged := ""; ctx.Err() == nil; pause(ctx) {
 				if err := w.pull(ctx); q.refused() {
 					return q.explain(err)
-				} else if ctx.Err() == nil && q.conn.IsConnected() && !errors.Is(err, errReconnected) && err.Error() != logged {
+				} else if ctx.Err() == nil && q.conn.IsConnected() && !errors.Is(err, errAttachAgain) && err.Error() != logged {
 					logged = err.Error()
 					w.Log.Warn("cannot take jobs; trying again", "error", err)
 				}
@@ -96,7 +96,7 @@ func (w worker) pull(ctx context.Context) error {
 			_, err = consumer.Info(ctx) // a consumer that was deleted is just as silent
 		}
 		if w.conn.Stats().Reconnects != reconnects {
-			return errReconnected
+			return errAttachAgain
 		}
 	}
 	return errors.Join(err, ctx.Err())
@@ -237,12 +237,15 @@ func (w worker) answer(ctx context.Context, d delivery, outcome batch.Outcome) e
 }
 
 func (w worker) store(ctx context.Context, subject, id string, body []byte) error {
-	for {
+	for warned := false; ; warned = true {
 		attempt, cancel := context.WithTimeout(ctx, partingTime)
 		_, err := w.js.Publish(attempt, subject, body, jetstream.WithMsgID(id))
 		cancel()
 		if err == nil || w.refused() || !pause(ctx) {
 			return err
+		}
+		if !warned {
+			w.Log.Warn("cannot answer; trying again", "subject", subject, "error", err)
 		}
 		_, _, _ = w.streams(ctx) // in case the server lost its store
 	}
