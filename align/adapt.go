@@ -1,9 +1,9 @@
 package align
 
 import (
-	"cmp"
 	"context"
 	"slices"
+	"sort"
 
 	"dtbkit/internal/parallel"
 )
@@ -11,8 +11,6 @@ import (
 var (
 	// rounds is how often the model is learnt anew from the book. Later rounds change little.
 	rounds = int(tune("rounds", 3))
-	// keptShare is the best-fitting part of the sound that a round learns from.
-	keptShare = tune("kept", 1.1)
 	// starterTypical is the cost of a frame of fitting text under the starter model, on a voice it has not heard.
 	starterTypical = tune("typ0", 2.6)
 )
@@ -24,7 +22,16 @@ const (
 )
 
 // lessons returns the segments to learn from: the whole tape, or samples of it around anchors.
-func lessons(t *tape, anchors []anchor) (segments []segment) {
+// It leaves out those that could be anywhere in a long text, which are slow to search and teach little.
+func (a *aligner) lessons() []segment {
+	return slices.DeleteFunc(sampleTape(a.tape, a.anchors), func(seg segment) bool {
+		first, _ := letterBounds(a.anchors, seg.begin, len(a.text.letters))
+		_, end := letterBounds(a.anchors, seg.end, len(a.text.letters))
+		return end-first > 3*longText && len(a.tape.steps) > lessonSteps*maxLessons/4
+	})
+}
+
+func sampleTape(t *tape, anchors []anchor) (segments []segment) {
 	count := (len(t.steps) + lessonSteps - 1) / lessonSteps
 	if count <= maxLessons || len(anchors) == 0 {
 		for i := range min(count, maxLessons) {
@@ -47,44 +54,33 @@ func readAll(ctx context.Context, s *scorer, segments []segment, within corridor
 	return slices.Concat(parts...), err
 }
 
-// bestFitting returns the readings that fit best, up to a share of their sound, and the fit of the median frame.
-func bestFitting(readings []reading, share float32) (best []*reading, median float32) {
-	total := 0
-	for i := range readings {
-		if r := &readings[i]; r.firm > 0 {
-			best, total = append(best, r), total+r.firm
+// anchored drops the readings in long stretches without an anchor, where the search may have forced the
+// wrong text on the sound. If that leaves little, it keeps all: a hard book has to start somewhere.
+func (a *aligner) anchored(readings []reading) []reading {
+	const reach = 8 * windowSteps
+	kept := slices.DeleteFunc(slices.Clone(readings), func(r reading) bool {
+		begin, end := a.tape.stepsOf(a.tape.placeAt(r.begin))
+		if end-begin < 3*windowSteps {
+			begin, end = 0, len(a.tape.steps)
 		}
+		next := sort.Search(len(a.anchors), func(i int) bool { return a.anchors[i].step > max(begin, r.begin-reach) })
+		return next == len(a.anchors) || a.anchors[next].step > min(end, r.end+reach)
+	})
+	if 8*len(kept) < len(readings) {
+		return readings
 	}
-	slices.SortStableFunc(best, func(a, b *reading) int { return cmp.Compare(a.fit(), b.fit()) })
-	seen := 0
-	for i, r := range best {
-		if seen <= total/2 {
-			median = r.fit()
-		}
-		if float32(seen) > share*float32(total) {
-			return best[:i], median
-		}
-		seen += r.firm
-	}
-	return best, median
+	return kept
 }
 
-// examplesOf returns the steps of sound to learn from: those of the readings that fit best or
-// have too few known letters to tell, and the breaths between readings.
+// examplesOf returns the steps of sound to learn from: those of the readings, and the breaths between them.
 func examplesOf(t *tape, text *script, readings []reading) (examples []example) {
-	const tooFew, longestBreak = 10, 40 // steps
-	best, _ := bestFitting(readings, keptShare)
-	for i := range readings {
-		if r := &readings[i]; r.firm < tooFew && r.states != nil && !slices.Contains(best, r) {
-			best = append(best, r)
-		}
-	}
+	const longestBreak = 40 // steps
 	add := func(step int, row int32) {
 		if t.steps[step].pause == 0 {
 			examples = append(examples, example{int32(step), row})
 		}
 	}
-	for _, r := range best {
+	for _, r := range readings {
 		for i, state := range r.states {
 			at := text.slots[r.slot].first + int(state)
 			if kind := text.kinds[at]; !kind.isGap() {

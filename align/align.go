@@ -150,8 +150,10 @@ type aligner struct {
 	tracks  []*track
 	windows []window
 	anchors []anchor
-	moved   []bool // by Sound
-	done    counter
+	// impartial is the evidence for a match that the starter model found, before it learnt from this text.
+	impartial float32
+	moved     []bool // by Sound
+	done      counter
 }
 
 func newAligner(ctx context.Context, job Job, starter *stats) (*aligner, error) {
@@ -211,18 +213,18 @@ func (a *aligner) adapt(ctx context.Context) error {
 	}
 	for round := range rounds {
 		if round%2 == 0 {
-			if err := a.anchor(ctx, false); err != nil {
-				return err
-			}
-			if err := a.verifyEarly(); err != nil {
+			if err := a.anchor(ctx); err != nil {
 				return err
 			}
 		}
-		readings, err := readAll(ctx, &a.scorer, lessons(a.tape, a.anchors), a.corridor())
+		if round == 0 {
+			a.impartial = a.evidence()
+		}
+		readings, err := readAll(ctx, &a.scorer, a.lessons(), a.corridor())
 		if err != nil {
 			return err
 		}
-		if err := a.learn(ctx, a.starter, readings); err != nil {
+		if err := a.learn(ctx, a.starter, a.anchored(readings)); err != nil {
 			return err
 		}
 		if debug {
@@ -237,7 +239,10 @@ func (a *aligner) adapt(ctx context.Context) error {
 func (a *aligner) place(ctx context.Context) ([]reading, error) {
 	const attempts = 4
 	for attempt := 1; ; attempt++ {
-		if err := a.anchor(ctx, false); err != nil {
+		if err := a.anchor(ctx); err != nil {
+			return nil, err
+		}
+		if err := a.verifyEarly(); err != nil {
 			return nil, err
 		}
 		a.done.add(1)

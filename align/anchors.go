@@ -29,8 +29,7 @@ const (
 )
 
 // findAnchors locates windows of the tape in the text, and returns those that agree in order.
-// With scoutOnly it stops after the first, sparse, pass.
-func findAnchors(ctx context.Context, s *scorer, scoutOnly bool) ([]window, []anchor, error) {
+func findAnchors(ctx context.Context, s *scorer) ([]window, []anchor, error) {
 	windows := s.tape.windows()
 	var anchors []anchor
 	for stride, scouting := (len(windows)+scoutWindows-1)/scoutWindows, true; stride > 0; stride, scouting = (stride+refinement-1)/refinement, false {
@@ -53,11 +52,26 @@ func findAnchors(ctx context.Context, s *scorer, scoutOnly bool) ([]window, []an
 		if err != nil {
 			return nil, nil, err
 		}
-		if anchors = chainMatches(windows); stride == 1 || scoutOnly {
+		if anchors = chainMatches(windows); stride == 1 {
 			break
 		}
 	}
-	return windows, anchors, nil
+	return windows, dropLoners(anchors), nil
+}
+
+// followedBy reports whether next is the following window, at a pace that a reader could keep.
+func (a anchor) followedBy(next anchor) bool {
+	return next.window == a.window+1 && next.letter-a.letter < windowSteps/2
+}
+
+// dropLoners keeps the anchors that are clear, or that a neighbour bears out. One window in ten matches somewhere by chance.
+func dropLoners(anchors []anchor) (kept []anchor) {
+	for i, at := range anchors {
+		if at.clarity >= clearMatch || i > 0 && anchors[i-1].followedBy(at) || i+1 < len(anchors) && at.followedBy(anchors[i+1]) {
+			kept = append(kept, at)
+		}
+	}
+	return kept
 }
 
 // letterBounds returns the letters that can be read at a step. It trusts no single anchor:

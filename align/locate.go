@@ -11,7 +11,7 @@ import (
 const (
 	// windowSteps is the sound in a window: about a hundred letters. Shorter windows match
 	// by chance; longer ones more often straddle a departure from the text.
-	windowSteps = 320
+	windowSteps = 384
 	// shortestWindow is the least sound in a recording that is worth locating.
 	shortestWindow = 100
 	// costUnits is the number of integer steps in a nat; a window's cost must fit 16 bits.
@@ -25,8 +25,8 @@ const (
 )
 
 var (
-	windowLimit  = tune("wcap", 5)
-	advanceBonus = tune("wbonus", 1.0)
+	windowLimit  = tune("wcap", 6.5)
+	advanceBonus = tune("wbonus", 0.75)
 	otherMargin  = tune("other", 2.2)
 	chanceZ      = tune("z0", 4.0)
 )

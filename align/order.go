@@ -16,7 +16,7 @@ const (
 	windowLetters = 90
 	// claimWindows is how many windows of a recording are looked for in the whole text, and
 	// claimBudget how many of all recordings: each costs time in proportion to the book.
-	claimWindows, claimBudget = 4, 1024
+	claimWindows, claimBudget = 8, 1024
 )
 
 // claim is the text, in letters, that a recording alone points at. Its weight is 0 if it points nowhere, or at several places.
@@ -72,7 +72,7 @@ func claimOf(windows []window) claim {
 		}
 	}
 	run := chainMatches(sure)
-	if len(run) == 0 || 3*len(run) < len(windows) || 3*len(run) < 2*len(sure) {
+	if len(run) == 0 || 4*len(run) < len(windows) || 3*len(run) < 2*len(sure) {
 		return claim{}
 	}
 	c := claim{first: max(0, run[0].letter-windowLetters/2), last: run[len(run)-1].letter}
@@ -83,10 +83,10 @@ func claimOf(windows []window) claim {
 }
 
 // anchor finds the anchors, and on the way puts recordings in the order of their content.
-func (a *aligner) anchor(ctx context.Context, scoutOnly bool) (err error) {
+func (a *aligner) anchor(ctx context.Context) (err error) {
 	const attempts = 3 // each move lets more windows find their place
 	for attempt := range attempts {
-		if a.windows, a.anchors, err = findAnchors(ctx, &a.scorer, scoutOnly); err != nil || len(a.tracks) == 1 {
+		if a.windows, a.anchors, err = findAnchors(ctx, &a.scorer); err != nil || len(a.tracks) == 1 {
 			return err
 		}
 		homes, err := a.findHomes(ctx)
@@ -150,7 +150,7 @@ func (a *aligner) findHomes(ctx context.Context) ([]home, error) {
 				rest[i].matches = nil
 			}
 		}
-		a.anchors = chainMatches(rest)
+		a.anchors = dropLoners(chainMatches(rest))
 	}
 	return homes, nil
 }

@@ -24,6 +24,7 @@ const bases = 2 * int(symbols)
 // slot is a place in the script at which a unit may be read.
 type slot struct {
 	unit       int
+	role       Role
 	first, end int // its states
 	// bypass, on the first slot of an aside, is the slot after it.
 	bypass int
@@ -127,7 +128,7 @@ func (s *script) add(at slot, ids map[phone]int32) {
 	if unit.Unread || len(letters) == 0 {
 		return
 	}
-	at.first = len(s.kinds)
+	at.role, at.first = unit.Role, len(s.kinds)
 	s.letterStarts = append(s.letterStarts, len(s.letters))
 	around := func(i int) symbol {
 		if i < 0 || i >= len(letters) {
@@ -158,7 +159,7 @@ func (s *script) slotAt(letter int) int {
 
 // mayGoUnread reports whether it is ordinary for a slot not to be read.
 func (s *script) mayGoUnread(slot int) bool {
-	return s.slots[slot].copy > 0 || s.units[s.slots[slot].unit].Role.isOptional()
+	return s.slots[slot].copy > 0 || s.slots[slot].role.isOptional()
 }
 
 // skipsText reports whether the slots from first to end hold any that a narrator is expected to read.

@@ -36,13 +36,20 @@ type event struct {
 type junction struct {
 	pause, filler token
 	bypassed      token // arriving over an aside, within one step
-	chain         chain
-	inside        float32 // the lowest cost in the chain
-	// pace is the cost that the chain would have if it were matching, however poorly.
+	// takes are attempts at the slot's text. The second is for a narrator who breaks
+	// off and starts again: by then the first leads too far for one beam to hold both.
+	takes [2]take
+}
+
+// take is a band of living paths through a slot.
+type take struct {
+	chain
+	lowest float32
+	// pace is the cost that it would have if it were matching, however poorly.
 	pace float32
 }
 
-var idleJunction = junction{pause: noPath, filler: noPath, bypassed: noPath, inside: unreachable}
+var idleJunction = junction{pause: noPath, filler: noPath, bypassed: noPath, takes: [2]take{{lowest: unreachable}, {lowest: unreachable}}}
 
 // search is a Viterbi beam search over the slots of one segment.
 type search struct {
@@ -96,141 +103,6 @@ func (s *search) record(t token, what, step int) token {
 	return token{t.cost, int32(len(s.events) - 1)}
 }
 
-// consume takes every path one step on. No path goes past the junction before ceiling.
-func (s *search) consume(step, ceiling int) {
-	s.load(step)
-	onset := s.tape.onsetCost(step)
-	offset, limit := s.lowest, s.lowest+bookBeam
-	lo, hi, reach, leader := -1, s.lo, s.hi, s.leader
-	arriving, skipping := noPath, noPath
-	s.lowest = unreachable
-	for slot := s.lo; slot <= s.endSlot && (slot <= reach || min(arriving.cost, skipping.cost) <= limit && slot <= ceiling); slot++ {
-		j := s.at(slot)
-		held := s.pin != nil && slot == s.firstSlot // nothing but its own text may follow a pin
-		waiting := better(better(j.pause, j.bypassed), better(arriving, skipping))
-		follows := min(arriving.cost, j.bypassed.cost) <= waiting.cost || step == s.begin || waiting.cost < offset+runOnCost
-		if ended := j.filler.plus(onset); ended.cost < waiting.cost && ended.cost <= limit {
-			waiting = s.record(ended, afterExtra, step)
-		}
-		if j.chain.tokens == nil || s.isPause || onset < runOnCost {
-			j.pace = min(j.inside, waiting.cost)
-		}
-		local := min(limit, min(waiting.cost, j.filler.cost, j.inside)+unitBeam)
-		if slot > leader+1 {
-			local = min(local, max(offset+unitBeam, j.pace+paceBeam))
-		}
-		lowest := s.wait(j, waiting, step, onset, limit, offset, held)
-
-		arriving, j.bypassed = noPath, noPath
-		if slot < s.endSlot {
-			entry := noPath
-			// Without a pause, only the unit after the one just read may start. Trying all would triple the work.
-			if slot < ceiling && (onset < runOnCost || follows) || held {
-				entry = waiting.plus(onset * s.runOnShare(slot))
-			}
-			arriving, j.inside = s.read(j, slot, entry, step, local, offset)
-			lowest, j.pace = min(lowest, j.inside), min(j.inside, j.pace+s.filler-leastGain-offset)
-			if arriving.cost <= limit {
-				reach = max(reach, slot+1)
-			}
-			if !held {
-				if slot == leader+1 && !s.isPause { // one unit may drop out in the midst of speech, as a parenthesis does
-					arriving = better(arriving, s.swapping(waiting, afterExtra).plus(skipCost+onset))
-				}
-				arriving, skipping = s.pass(slot, step, waiting, arriving, skipping)
-				if bypass := s.text.slots[slot].bypass; bypass > 0 && bypass <= s.endSlot && waiting.cost <= limit {
-					s.at(bypass).bypassed, reach = waiting, max(reach, bypass)
-				}
-			}
-		}
-		if lowest < unreachable/2 {
-			if lowest < s.lowest {
-				s.lowest, s.leader = lowest, slot
-			}
-			if hi = slot; lo < 0 {
-				lo = slot
-			}
-		}
-	}
-	s.lo, s.hi = max(lo, s.lo), hi
-}
-
-// wait spends the step between units, in a pause or in speech with no text, and returns the lower cost.
-func (s *search) wait(j *junction, waiting token, step int, onset, limit, offset float32, held bool) float32 {
-	if started := s.swapping(waiting, afterSkip).plus(fillerCost + 2*onset); started.cost < j.filler.cost && started.cost <= limit && !s.isPause && !held {
-		j.filler = s.record(started, extraSpeech, step)
-	}
-	if j.filler.cost > limit {
-		j.filler = noPath
-	}
-	if s.isPause && j.filler.cost < waiting.cost {
-		waiting = s.record(j.filler, afterExtra, step)
-	}
-	if waiting.cost > limit {
-		waiting = noPath
-	}
-	j.pause, j.filler = waiting.plus(s.pause-offset), j.filler.plus(s.filler-offset)
-	return min(j.pause.cost, j.filler.cost)
-}
-
-// read spends the step in a slot's text. It returns the path that had finished it before, and the lowest cost in it after.
-func (s *search) read(j *junction, slot int, entry token, step int, limit, offset float32) (finished token, lowest float32) {
-	c := &j.chain
-	enters := entry.cost <= limit && !s.isPause
-	if c.tokens == nil {
-		if !enters {
-			return noPath, unreachable
-		}
-		var spare []token
-		if last := len(s.spare) - 1; last >= 0 {
-			spare, s.spare = s.spare[last], s.spare[:last]
-		}
-		c.open(s.text, s.text.slots[slot], spare)
-	}
-	if finished = c.exit(); finished.cost <= limit {
-		finished = s.record(finished, nothing, step)
-	}
-	if enters && entry.cost < c.tokens[chainPad].cost+stayCost {
-		entry = s.record(entry, slot, step)
-	} else {
-		entry = noPath
-	}
-	if lowest = c.advance(s.scorer, entry, limit, offset); c.lo == c.hi {
-		s.spare, c.tokens = append(s.spare, c.tokens), nil
-	}
-	return finished, lowest
-}
-
-// pass carries paths over a slot that nobody reads. A run of them starts only in a pause.
-func (s *search) pass(slot, step int, waiting, arriving, skipping token) (token, token) {
-	if s.text.units[s.text.slots[slot].unit].Role.isOptional() {
-		arriving = better(arriving, waiting.plus(markerSkipCost))
-	}
-	if !s.isPause {
-		return arriving, noPath
-	}
-	if started := s.swapping(waiting, afterExtra).plus(skipCost); started.cost < skipping.cost {
-		skipping = s.record(started, afterSkip, step)
-	}
-	return arriving, skipping
-}
-
-// swapping charges a path that goes from extra speech to unread text, or the reverse.
-func (s *search) swapping(t token, from int32) token {
-	if s.events[t.origin].what == from {
-		return t.plus(swapCost)
-	}
-	return t
-}
-
-// runOnShare returns how much of the cost of starting without a pause applies to a slot.
-func (s *search) runOnShare(slot int) float32 {
-	if s.text.units[s.text.slots[slot].unit].Role == Continuation {
-		return 0.25
-	}
-	return 1
-}
-
 // evict moves the paths that lie before floor up to it, as having left that text unread or unfinished.
 func (s *search) evict(floor, step int) {
 	if s.lo >= floor {
@@ -245,9 +117,9 @@ func (s *search) evict(floor, step int) {
 		} else if j.pause.cost < unreachable/2 {
 			moved = better(moved, s.record(j.pause.plus(bookBeam), slot, max(s.begin, step-1)))
 		}
-		if c := &j.chain; c.tokens != nil {
-			for i, t := range c.alive() {
-				moved = better(moved, t.plus(rest+hurryCost*float32(len(c.kinds)-1-c.lo-i)))
+		for _, c := range j.takes {
+			for state := c.lo; state < c.hi; state++ {
+				moved = better(moved, c.tokens[state+chainPad].plus(rest+hurryCost*float32(len(c.kinds)-1-state)))
 			}
 		}
 		*j = idleJunction
@@ -273,8 +145,10 @@ func (s *search) eachToken(visit func(*token)) {
 		j := s.at(slot)
 		visit(&j.pause)
 		visit(&j.filler)
-		for i := range j.chain.tokens {
-			visit(&j.chain.tokens[i])
+		for _, c := range j.takes {
+			for i := range c.tokens {
+				visit(&c.tokens[i])
+			}
 		}
 	}
 }

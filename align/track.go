@@ -43,7 +43,8 @@ type track struct {
 type block struct {
 	track      *track
 	first, end int
-	quiet      uint8 // the level below which a tick is quiet
+	speech     float32 // the level of its speech
+	quiet      uint8   // the level below which a tick is quiet
 	bands      moments
 	cepstra    moments
 }
@@ -143,13 +144,28 @@ func (b *block) findQuiet(near []*block, bookSpeech float32) {
 		// Below this level, about -85 dB, nothing is speech.
 		silence = 65
 	)
-	var levels histogram
+	// The level may jump, so each side is measured alone, and the softer one counts.
+	var levels, before, after histogram
 	for _, other := range near {
+		frames := other.track.frames[other.first:other.end]
 		if other.track == b.track || len(b.track.frames) < selfSufficient {
-			levels.add(other.track.frames[other.first:other.end])
+			levels.add(frames)
+		}
+		if other.track == b.track && other.first <= b.first {
+			before.add(frames)
+		}
+		if other.track == b.track && other.first >= b.first {
+			after.add(frames)
 		}
 	}
-	speech, noise := max(levels.quantile(speechQuantile), bookSpeech-softestVoice*stepsPerDB), levels.quantile(noiseQuantile)
+	speech, noise := levels.quantile(speechQuantile), levels.quantile(noiseQuantile)
+	for _, side := range []*histogram{&before, &after} {
+		if side.total > 2*blockFrames*ticksPerFrame {
+			speech = min(speech, side.quantile(speechQuantile))
+		}
+	}
+	speech = max(speech, bookSpeech-softestVoice*stepsPerDB)
+	b.speech = speech
 	b.quiet = uint8(max(silence, min(speech-leastRange*stepsPerDB, max(speech-quietBelowSpeech*stepsPerDB, noise+quietAboveNoise*stepsPerDB))))
 
 	var bands [melBands]float32
@@ -165,16 +181,23 @@ func (b *block) findQuiet(near []*block, bookSpeech float32) {
 
 // pooled returns the mean and standard deviation of one kind of moments over the blocks near b.
 func (b *block) pooled(near []*block, kind func(*block) *moments) (mean, deviation [melBands]float32) {
-	for i := range mean {
-		count, sum, squares := 1e-6, 0.0, 0.0
-		for _, other := range near {
-			weight, m := neighbourWeight, kind(other)
-			if other.track == b.track {
-				weight = 1
-			}
-			count, sum, squares = count+weight*m.count, sum+weight*float64(m.sum[i]), squares+weight*float64(m.squares[i])
+	// A block whose level differs by this much, in dB, has half the say.
+	const levelTolerance = 8
+	count := 1e-6
+	var sum, squares [melBands]float64
+	for _, other := range near {
+		m, apart := kind(other), float64(other.speech-b.speech)/(levelTolerance*stepsPerDB)
+		weight := 1 / (1 + apart*apart*apart*apart)
+		if other.track != b.track {
+			weight *= neighbourWeight
 		}
-		mean[i], deviation[i] = float32(sum/count), float32(math.Sqrt(max(1, squares/count-sum*sum/count/count)))
+		count += weight * m.count
+		for i := range sum {
+			sum[i], squares[i] = sum[i]+weight*float64(m.sum[i]), squares[i]+weight*float64(m.squares[i])
+		}
+	}
+	for i := range mean {
+		mean[i], deviation[i] = float32(sum[i]/count), float32(math.Sqrt(max(1, squares[i]/count-sum[i]*sum[i]/count/count)))
 	}
 	return mean, deviation
 }

@@ -7,12 +7,14 @@ var (
 	leastCoverage = float64(tune("cover", 0.1))
 	// leastSupport is the share of the windows in text that was placed that must be clearly
 	// anchored. Right text reaches about 0.9, and a translation into a kindred language about 0.2.
-	leastSupport = float64(tune("support", 0.35))
+	leastSupport = float64(tune("support", 0.6))
 )
 
 const (
 	// fewestWindows is the least sound, about 15 seconds, that anchors can pass a verdict on.
 	fewestWindows = 3
+	// shortBook, in windows, is so little sound that the model can learn to fit any text to it.
+	shortBook = 12
 	// longText, in letters, is too much to search without anchors.
 	longText = 30_000
 )
@@ -24,6 +26,14 @@ func (a *aligner) clearAnchors() (count int) {
 		}
 	}
 	return count
+}
+
+// evidence sums the anchors' clarity.
+func (a *aligner) evidence() (sum float32) {
+	for _, at := range a.anchors {
+		sum += at.clarity
+	}
+	return sum
 }
 
 // verifyEarly refuses a long book of which nothing at all is found, before the costly search.
@@ -44,14 +54,14 @@ func (a *aligner) verify(readings []reading) error {
 	}
 	found, expected := float64(a.clearAnchors()), min(len(a.windows), len(a.text.letters)/windowLetters)
 	if debug {
-		fmt.Printf("verify: coverage %.2f support %.2f of %d\n", found/float64(expected), found*windowSteps/float64(read), expected)
+		fmt.Printf("verify: coverage %.2f support %.2f of %d imp %.1f\n", found/float64(expected), found*windowSteps/float64(read), expected, a.impartial)
 	}
 	switch {
 	case len(a.job.Pins) > 0:
 		return nil
 	case expected >= fewestWindows && (found < leastCoverage*float64(expected) || found*windowSteps < leastSupport*float64(read)):
 		return fmt.Errorf("%w: only %.0f%% of their speech is found in it", ErrMismatch, 100*found/float64(len(a.windows)))
-	case len(a.text.letters) >= windowLetters && read == 0:
+	case len(a.text.letters) >= windowLetters && read == 0, expected >= fewestWindows && len(a.windows) < shortBook && a.impartial == 0 && found < 0.9*float64(expected):
 		return fmt.Errorf("%w: none of their speech is found in it", ErrMismatch)
 	}
 	return nil

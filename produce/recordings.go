@@ -75,13 +75,13 @@ func (b *build) prepareRecordings(ctx context.Context) error {
 	}
 	for _, r := range b.recordings {
 		if r.converted != "" {
-			b.warn(r.path, 0, "%s", r.converted)
+			b.warnOf(r, "%s", r.converted)
 		}
 		if r.sound.VBR {
-			b.warn(r.path, 0, "the bit rate varies (VBR), and players seek badly in such files; export it at a constant bit rate")
+			b.warnOf(r, "the bit rate varies (VBR), and players seek badly in such files; export it at a constant bit rate")
 		}
 		if r.sound.Skipped > 0 {
-			b.warn(r.path, 0, "%d bytes between its frames are not sound; the file may be damaged, and players may skip there", r.sound.Skipped)
+			b.warnOf(r, "%d bytes between its frames are not sound; the file may be damaged, and players may skip there", r.sound.Skipped)
 		}
 	}
 	return nil
@@ -147,7 +147,7 @@ func (b *build) nameRecordings(order []int, played []bool) error {
 	for _, i := range order {
 		r := b.recordings[i]
 		if !played[i] {
-			b.warn(r.path, 0, "no clip plays it, so it is not in the book")
+			b.warnOf(r, "no clip plays it, so it is not in the book")
 			if err := os.Remove(b.stage.path(r.staged)); err != nil {
 				return err
 			}
@@ -166,4 +166,8 @@ func (b *build) nameRecordings(order []int, played []bool) error {
 		b.report.Recordings = append(b.report.Recordings, ReportRecording{r.name, r.source, Seconds(r.sound.Duration())})
 	}
 	return nil
+}
+
+func (b *build) warnOf(r *recording, format string, args ...any) {
+	b.report.Warnings = append(b.report.Warnings, Warning{File: r.source, Message: fmt.Sprintf(format, args...)})
 }

@@ -138,18 +138,18 @@ func (b *build) place(unit dtbook.Unit, sentence string, placement align.Placeme
 func (b *build) explainFindings(p *plan, result *align.Result) {
 	for _, f := range result.Findings {
 		if f.Kind == align.Foreign {
-			b.warn(b.recordings[f.Sound].path, 0, "this recording matches no text; it plays as extra speech")
+			b.warnOf(b.recordings[f.Sound], "this recording matches no text; it plays as extra speech")
 			continue
 		}
 		first, last := p.pieces[f.First].unit, p.pieces[f.Last].unit
 		text := fmt.Sprintf("%s (%.40q) to %s", first.ID, first.Text, last.ID)
 		switch f.Kind {
 		case align.Moved:
-			b.warn(b.recordings[f.Sound].path, 0, "this recording is named out of order; it was moved to its text, %s", text)
+			b.warnOf(b.recordings[f.Sound], "this recording is named out of order; it was moved to its text, %s", text)
 		case align.Misplaced:
-			b.warn(b.recordings[f.Sound].path, 0, "this recording may be out of order: it resembles %s, but was left where it is, as extra speech", text)
+			b.warnOf(b.recordings[f.Sound], "this recording may be out of order: it resembles %s, but was left where it is, as extra speech", text)
 		case align.Doubled:
-			b.warn(b.recordings[f.Sound].path, 0, "this recording is a duplicate: another one also reads %s; it plays as extra speech until you remove or cut it", text)
+			b.warnOf(b.recordings[f.Sound], "this recording is a duplicate: another one also reads %s; it plays as extra speech until you remove or cut it", text)
 		default:
 			where := "before the first one"
 			if f.Sound >= 0 {

@@ -1,0 +1,171 @@
+package align
+
+// moment is what all slots share in one step of a search.
+type moment struct {
+	step    int
+	ceiling int     // no path goes past the junction before this slot
+	leader  int     // the slot that had the lowest cost
+	onset   float32 // the cost of starting to speak now
+	offset  float32 // that lowest cost, by which all costs fall in this step
+	limit   float32 // the highest cost that lives
+}
+
+// consume takes every path one step on.
+func (s *search) consume(step, ceiling int) {
+	s.load(step)
+	m := &moment{step, ceiling, s.leader, s.tape.onsetCost(step), s.lowest, s.lowest + bookBeam}
+	lo, hi, reach := -1, s.lo, s.hi
+	arriving, skipping := noPath, noPath // at the next junction: from the slot before it, and over unread ones
+	s.lowest = unreachable
+	for slot := s.lo; slot <= s.endSlot && (slot <= reach || min(arriving.cost, skipping.cost) <= m.limit && slot <= ceiling); slot++ {
+		j := s.at(slot)
+		held := s.pin != nil && slot == s.firstSlot // nothing but its own text may follow a pin
+		fresh := better(arriving, j.bypassed)
+		waiting := better(better(j.pause, skipping), fresh)
+		// Without a pause, only a unit next to the one just read may start. Trying all would triple the work.
+		mayStart := m.onset < runOnCost || fresh.cost <= waiting.cost || waiting.cost < m.offset+runOnCost
+		if ended := j.filler.plus(m.onset); ended.cost < waiting.cost && ended.cost <= m.limit {
+			waiting = s.record(ended, afterExtra, step)
+		}
+		idle := min(waiting.cost, j.filler.cost)
+		lowest := s.wait(j, m, waiting, held)
+
+		arriving, j.bypassed = noPath, noPath
+		if slot < s.endSlot {
+			entry := noPath
+			if (slot < ceiling && mayStart || held) && !s.isPause {
+				entry = waiting.plus(m.onset * s.runOnShare(slot))
+			}
+			if arriving = s.read(j, m, slot, entry, idle); arriving.cost <= m.limit {
+				reach = max(reach, slot+1)
+			}
+			lowest = min(lowest, j.takes[0].lowest, j.takes[1].lowest)
+			if !held {
+				arriving, skipping = s.pass(m, slot, waiting, arriving, skipping)
+				if bypass := s.text.slots[slot].bypass; bypass > 0 && bypass <= s.endSlot && waiting.cost <= m.limit {
+					s.at(bypass).bypassed, reach = waiting, max(reach, bypass)
+				}
+			}
+		}
+		if lowest < s.lowest {
+			s.lowest, s.leader = lowest, slot
+		}
+		if lowest < unreachable/2 {
+			if hi = slot; lo < 0 {
+				lo = slot
+			}
+		}
+	}
+	s.lo, s.hi = max(lo, s.lo), hi
+}
+
+// wait spends the step between units, in a pause or in speech with no text, and returns the lower cost.
+func (s *search) wait(j *junction, m *moment, waiting token, held bool) float32 {
+	if started := waiting.plus(fillerCost + 2*m.onset); started.cost < j.filler.cost && !s.isPause && !held {
+		if started = s.swapping(started, afterSkip); started.cost < j.filler.cost && started.cost <= m.limit {
+			j.filler = s.record(started, extraSpeech, m.step)
+		}
+	}
+	if j.filler.cost > m.limit {
+		j.filler = noPath
+	}
+	if s.isPause && j.filler.cost < waiting.cost {
+		waiting = s.record(j.filler, afterExtra, m.step)
+	}
+	if waiting.cost > m.limit {
+		waiting = noPath
+	}
+	j.pause, j.filler = waiting.plus(s.pause-m.offset), j.filler.plus(s.filler-m.offset)
+	return min(j.pause.cost, j.filler.cost)
+}
+
+// read spends the step in a slot's text, and returns the best path that had finished it before.
+// idle is the cost of not having started it.
+func (s *search) read(j *junction, m *moment, slot int, entry token, idle float32) token {
+	finished := noPath
+	for i := range j.takes {
+		t := &j.takes[i]
+		if t.tokens == nil && (entry.cost > m.limit || i > 0 && m.onset >= runOnCost) {
+			continue
+		}
+		if t.tokens == nil || s.isPause || m.onset < runOnCost {
+			t.pace = min(t.lowest, idle)
+		}
+		limit := min(m.limit, min(idle, t.lowest)+unitBeam)
+		if slot > m.leader+1 || i > 0 {
+			limit = min(limit, max(m.offset+unitBeam, t.pace+paceBeam))
+		}
+		admitted := noPath
+		if entry.cost <= limit {
+			admitted, entry = entry, noPath
+		}
+		if exit := s.advance(t, m, slot, admitted, limit); exit.cost <= limit {
+			finished = better(finished, exit)
+		}
+	}
+	if j.takes[1].lowest < j.takes[0].lowest {
+		j.takes[0], j.takes[1] = j.takes[1], j.takes[0]
+	}
+	if finished.cost <= m.limit {
+		return s.record(finished, nothing, m.step)
+	}
+	return noPath
+}
+
+// advance moves one take on, and returns its exit from before the step.
+func (s *search) advance(t *take, m *moment, slot int, entry token, limit float32) token {
+	if t.tokens == nil {
+		if entry.cost > limit {
+			return noPath
+		}
+		var spare []token
+		if last := len(s.spare) - 1; last >= 0 {
+			spare, s.spare = s.spare[last], s.spare[:last]
+		}
+		t.open(s.text, s.text.slots[slot], spare)
+	}
+	exit := t.exit()
+	if entry.cost <= limit && entry.cost < t.tokens[chainPad].cost+stayCost {
+		entry = s.record(entry, slot, m.step)
+	} else {
+		entry = noPath
+	}
+	t.lowest = t.advance(s.scorer, entry, limit, m.offset)
+	if t.pace = min(t.lowest, t.pace+s.filler-leastGain-m.offset); t.lo == t.hi {
+		s.spare, t.tokens = append(s.spare, t.tokens), nil
+	}
+	return exit
+}
+
+// pass carries paths over a slot that nobody reads. A run of them starts only in a pause.
+func (s *search) pass(m *moment, slot int, waiting, arriving, skipping token) (token, token) {
+	if s.text.slots[slot].role.isOptional() {
+		arriving = better(arriving, waiting.plus(markerSkipCost))
+	}
+	if !s.isPause {
+		if slot == m.leader+1 { // one unit may drop out in the midst of speech, as a parenthesis does
+			arriving = better(arriving, s.swapping(waiting, afterExtra).plus(skipCost+m.onset))
+		}
+		return arriving, noPath
+	}
+	if started := s.swapping(waiting, afterExtra).plus(skipCost); started.cost < skipping.cost {
+		skipping = s.record(started, afterSkip, m.step)
+	}
+	return arriving, skipping
+}
+
+// swapping charges a path that goes from extra speech to unread text, or the reverse.
+func (s *search) swapping(t token, from int32) token {
+	if s.events[t.origin].what == from {
+		return t.plus(swapCost)
+	}
+	return t
+}
+
+// runOnShare returns how much of the cost of starting without a pause applies to a slot.
+func (s *search) runOnShare(slot int) float32 {
+	if s.text.slots[slot].role == Continuation {
+		return 0.25
+	}
+	return 1
+}
