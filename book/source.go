@@ -20,7 +20,7 @@ type SeveralError struct {
 }
 
 func (e *SeveralError) Error() string {
-	return fmt.Sprintf("there are %d package files, among them %s and %s; name one", len(e.Packages), e.Packages[0], e.Packages[1])
+	return fmt.Sprintf("there are %d package files, among them %s and %s; name one, after unpacking if they are in a zip file", len(e.Packages), e.Packages[0], e.Packages[1])
 }
 
 // Source is the files of a book. No name or symbolic link leads out of it.

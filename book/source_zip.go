@@ -145,7 +145,7 @@ func (e *zipEntry) Read(p []byte) (int, error) {
 		if err != nil {
 			return 0, err
 		}
-		e.File.Close()
+		_ = e.Close() // only read
 		e.File, e.at = again, 0
 	}
 	skipped, err := io.CopyN(io.Discard, e.File, e.wanted-e.at)

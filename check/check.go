@@ -11,6 +11,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -69,7 +70,7 @@ func Path(ctx context.Context, path string, options Options) (*Report, error) {
 	}
 	s := &subject{Options: options, report: newReport(path)}
 	extension := strings.ToLower(filepath.Ext(path))
-	s.zipped = !info.IsDir() && extension == ".zip"
+	s.zipped = info.Mode().IsRegular() && (extension == ".zip" || startsAsZip(path))
 	if info.IsDir() || s.zipped || extension == ".opf" && !options.Alone {
 		return s.checkSource(ctx, path)
 	}
@@ -89,6 +90,17 @@ func Path(ctx context.Context, path string, options Options) (*Report, error) {
 	opened.Close()
 	s.fsys = folder.FS
 	return s.check(ctx, s.loadAlone(ctx, filepath.Base(path)))
+}
+
+func startsAsZip(path string) bool {
+	file, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer file.Close()
+	var magic [4]byte
+	_, err = io.ReadFull(file, magic[:])
+	return err == nil && string(magic[:]) == "PK\x03\x04"
 }
 
 func (s *subject) checkSource(ctx context.Context, path string) (*Report, error) {

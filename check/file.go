@@ -5,6 +5,7 @@ import (
 	"iter"
 	"slices"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -29,6 +30,8 @@ type subject struct {
 	whyAlone string // the reason for that
 	spine    []*file
 	memory   atomic.Int64 // taken by the trees, in bytes
+
+	parsingLarge sync.Mutex
 }
 
 // file is one file that the book lists or refers to.

@@ -77,13 +77,22 @@ func (s *subject) head(f *file, size int64) ([]byte, error) {
 }
 
 func (s *subject) parse(f *file) (*xmltree.Document, error) {
+	// A file that may grow large waits its turn, so that the peak does not grow with the number of cores.
+	const small = 1 << 20
+	data, err := s.head(f, small)
+	if len(data) == small || bytes.Contains(data, []byte("ENTITY")) || bytes.IndexByte(data, 0) >= 0 {
+		s.parsingLarge.Lock()
+		defer s.parsingLarge.Unlock()
+	}
 	if s.memory.Load() > maxTreeBytes && !s.Trusted {
 		return nil, refusal(f, "the book's XML files exceed the limit of %d MiB in memory", maxTreeBytes>>20)
 	}
-	if info, err := fs.Stat(s.fsys, f.stored); err == nil && info.Size() > xmltree.MaxBytes {
-		return nil, refusal(f, "the file exceeds the size limit of %d MiB for XML", xmltree.MaxBytes>>20)
+	if len(data) == small {
+		if info, err := fs.Stat(s.fsys, f.stored); err == nil && info.Size() > xmltree.MaxBytes {
+			return nil, refusal(f, "the file exceeds the size limit of %d MiB for XML", xmltree.MaxBytes>>20)
+		}
+		data, err = s.head(f, xmltree.MaxBytes+1)
 	}
-	data, err := s.head(f, xmltree.MaxBytes+1)
 	if err != nil {
 		return nil, err
 	}
@@ -95,7 +104,7 @@ func (s *subject) parse(f *file) (*xmltree.Document, error) {
 	doc, err := xmltree.Parse(bytes.NewReader(data), f.path, folder)
 	if err != nil {
 		// Work that came to nothing counts too, or a thousand entity bombs would each get their turn.
-		if bad, ok := errors.AsType[*xmltree.Error](err); ok && bad.Refused {
+		if isRefusal(err) {
 			s.memory.Add(maxTreeBytes / 16)
 		}
 		return nil, err

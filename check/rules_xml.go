@@ -148,6 +148,8 @@ func checkValidity(p *pass) {
 	}
 }
 
+var prefixDeclaration = regexp.MustCompile(`xmlns:\S+`)
+
 func checkProlog(p *pass) {
 	doctype := p.doc.Doctype
 	switch {
@@ -173,7 +175,7 @@ func checkProlog(p *pass) {
 			}
 		case xmltree.UndeclaredPrefix:
 			// A DTD may bind a prefix by a fixed attribute.
-			declaration := strings.Fields(fault.Message[strings.Index(fault.Message, "xmlns:"):])[0]
+			declaration := prefixDeclaration.FindString(fault.Message)
 			if p.kind == packageFile && declaration == "xmlns:dc" || doctype != nil && strings.Contains(doctype.Subset, declaration) {
 				continue
 			}

@@ -35,7 +35,8 @@ func (r *Report) WriteText(w io.Writer, all bool) error {
 		if !all && i == shownPerRule {
 			line("Skipped for %d more reasons; --all lists them.", len(r.Skipped)-i)
 			break
-		} else if all || len(skip.Rules) <= mostNamed {
+		}
+		if all || len(skip.Rules) <= mostNamed {
 			line("Skipped, as %s: %s.", skip.Reason, strings.Join(skip.Rules, ", "))
 		} else {
 			line("Skipped, as %s: %s, which --all names.", skip.Reason, plural(len(skip.Rules), "rule"))

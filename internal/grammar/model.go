@@ -14,10 +14,10 @@ import (
 // places is a set of places in a content model, one bit each. A choice of plain names is one place.
 type places uint64
 
-const (
-	start     places = 1 // before the first child
-	maxPlaces        = 64
-)
+// start is the place before the first child.
+const start places = 1
+
+const maxPlaces = 64
 
 func (p places) all() iter.Seq[int] {
 	return func(yield func(int) bool) {
