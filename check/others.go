@@ -2,6 +2,7 @@ package check
 
 import (
 	"context"
+	"runtime"
 	"slices"
 
 	"dtbkit/book"
@@ -51,6 +52,9 @@ func (s *subject) runOthers(ctx context.Context) error {
 	// The timeline is read afresh, as a player would, so the trees make room for it.
 	packagePath, refused := s.pkg.stored, slices.ContainsFunc(s.files, func(f *file) bool { return isRefusal(f.err) })
 	s.files, s.byPath, s.spine, s.pkg = nil, nil, nil, nil
+	if s.memory.Load() > maxTreeBytes/8 {
+		runtime.GC()
+	}
 	var b *book.Book
 	if !refused {
 		b, _ = book.Open(s.fsys, packagePath) // its faults have been reported
