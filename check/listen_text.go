@@ -40,6 +40,9 @@ func (l *listener) compare(ctx context.Context, passages []*passage) error {
 		return nil
 	}
 	switch err := l.align(ctx, passages); {
+	case errors.Is(err, align.ErrMismatch) && l.book.Package.Value("dtb:multimediaType") == "audioPartText":
+		l.skip("the book has too little of its text to align", textRules)
+		return nil
 	case errors.Is(err, align.ErrMismatch):
 		first := passages[0]
 		l.heard(listenRecording, first.pars[0], first.clips[0].Path, first.clips[0].Begin, "the recordings are not a reading of this book's text, which starts %.50q", first.text)

@@ -15,7 +15,8 @@ type Levels struct {
 	Seconds float64 `json:"duration"`
 	RMS     float64 `json:"rms"`
 	Peak    float64 `json:"peak"`
-	// Noise is the RMS of the quietest 0.4 seconds, apart from digital silence at the start and end.
+	// Noise is the RMS of the quietest 0.4 seconds, or 0.1 if no pause is that long,
+	// apart from digital silence at the start and end.
 	Noise float64 `json:"noise"`
 	// Clipped is the share of samples, in percent, that are flattened at full scale.
 	Clipped float64 `json:"clipped"`
@@ -27,6 +28,9 @@ const (
 	// noiseFrames is the window of the noise floor. Longer, and it fits in no pause of a brisk
 	// reader; shorter, and a lucky dip in the noise passes for its level.
 	noiseFrames = 40
+	// noPause is how many dB quieter a quarter of that window must be to show that the whole one
+	// held speech, as in a tightly edited recording. Noise by itself varies less.
+	noPause = 6
 	// silenceDB stands for digital silence, which has no level. 16-bit sound ends near -96.
 	silenceDB = -120
 	// fullScale is where a sample counts as flattened, a little below 1 as MP3 blurs a flat top.
@@ -122,17 +126,26 @@ func (m *meter) findNoise() {
 		m.Noise = m.RMS
 		return
 	}
-	window, least := min(noiseFrames, end-first), math.Inf(1)
-	for at := first; at+window <= end; at++ {
+	m.Noise, m.noiseAt = m.quietest(first, end, noiseFrames)
+	if short, at := m.quietest(first, end, noiseFrames/4); short < m.Noise-noPause {
+		m.Noise, m.noiseAt = short, at
+	}
+}
+
+// quietest returns the level and the time of the quietest window among some frames.
+func (m *meter) quietest(first, end, window int) (level float64, at time.Duration) {
+	window = min(window, end-first)
+	least := math.Inf(1)
+	for i := first; i+window <= end; i++ {
 		var sum float64 // afresh, as a running sum loses quiet frames in the rounding of loud ones
-		for _, power := range m.power[at : at+window] {
+		for _, power := range m.power[i : i+window] {
 			sum += float64(power)
 		}
 		if sum < least {
-			least, m.noiseAt = sum, time.Duration(at)*frame
+			least, at = sum, time.Duration(i)*frame
 		}
 	}
-	m.Noise = decibels(least / float64(window))
+	return decibels(least / float64(window)), at
 }
 
 func (m *meter) findSpeech() {

@@ -67,6 +67,10 @@ func TestLevelsAreSoxs(t *testing.T) {
 	expectNear(t, "the time of the noise", m.noiseAt.Seconds(), 3.3, 0.31)
 	expectNear(t, "clipping", m.Clipped, 0, 0)
 
+	// With pauses of a fifth of a second only, the noise is the same.
+	testenv.Run(t, "sox", "-D", mixed, tone, "trim", "0", "=3.1", "=3.9", "=6")
+	expectNear(t, "noise", measureFile(t, tone).Noise, m.Noise, 0.5)
+
 	// A sine of twice full scale is beyond it for two thirds of the time.
 	testenv.Run(t, "sox", "-V1", "-D", "-r", "44100", "-n", "-b", "16", tone, "synth", "1", "sine", "97", "vol", "2")
 	expectNear(t, "clipping", measureFile(t, tone).Clipped, 66.7, 0.2)
