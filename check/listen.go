@@ -13,7 +13,7 @@ import (
 )
 
 var (
-	listenRecording = must("listen-recording", 0, "A recording reads the text that it is played with. If not, the finding says where that text is read. With less than a sentence of text it is a warning.", nil)
+	listenRecording = must("listen-recording", 0, "A recording reads the text that it is played with. If not, the finding says where that text is read. On the evidence of a sentence or two it is a warning.", nil)
 	listenDrift     = must("listen-drift", 0, "Clips in a row are not early or late against their speech by more than `drift-max`.", nil)
 	listenText      = must("listen-text", 0, "A clip's speech is its text, within `mismatch-max`. One or two clips alone are a warning, as the aligner can err.", nil)
 	listenCut       = should("listen-cut", 0, "No sentence's clip begins or ends in the middle of speech.", nil)

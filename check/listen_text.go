@@ -114,10 +114,12 @@ func (l *listener) checkRecordings(passages []*passage) {
 		own := byRecording[name]
 		letters, absent, elsewhere := 0, 0, map[string]int{}
 		for _, p := range own {
-			if letters += p.letters; !p.foundIn(name) {
-				if absent += p.letters; len(p.found) > 0 {
-					elsewhere[p.found[0].Path] += p.letters
-				}
+			switch letters += p.letters; {
+			case len(p.found) > 0 && !p.foundIn(name):
+				elsewhere[p.found[0].Path] += p.letters
+				absent += p.letters
+			case len(p.found) == 0, !p.sure && 2*l.missed(p) > l.speechOf(p.found): // a guess that the book does not share
+				absent += p.letters
 			}
 		}
 		remedy, located := "it may be the wrong recording", false
@@ -131,7 +133,7 @@ func (l *listener) checkRecordings(passages []*passage) {
 			continue
 		}
 		rule := listenRecording
-		if letters < sentenceLetters {
+		if letters < sentenceLetters || len(own) < longRun && !located {
 			rule.Severity = Warning
 		}
 		l.heard(rule, own[0].pars[0], name, own[0].clips[0].Begin, "%s does not read the text that it is played with, %s; %s", name, describe(own), remedy)

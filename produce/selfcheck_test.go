@@ -7,21 +7,21 @@ import (
 	"testing"
 
 	"dtbkit/check"
+	"dtbkit/dtbook"
 	"dtbkit/internal/testenv"
 )
 
-func TestSelfCheckStopsABookAndLeadsToTheSource(t *testing.T) {
-	// Splitting adds elements and a DOCTYPE, so the formula's line in the book is not the source's.
-	source := testenv.WriteFile(t, filepath.Join(t.TempDir(), "source.xml"), `<dtbook xmlns="http://www.daisy.org/z3986/2005/dtbook/" xml:lang="en">
-<head/><book><bodymatter><level1><h1>Sums</h1>
-<p>One. Two.</p>
-<p>Three. Then
-<math xmlns="http://www.w3.org/1998/Math/MathML" alttext="four">
-<apply><plus/><cn>2</cn><cn>2</cn></apply></math></p>
-</level1></bodymatter></book></dtbook>`)
+func TestSelfCheckStopsAFaultyBook(t *testing.T) {
 	parent := t.TempDir()
-	_, err := Build(t.Context(), Options{Source: source, Output: filepath.Join(parent, "out")})
-	if err == nil || !strings.Contains(err.Error(), source+":6: error math-content: ") || !strings.Contains(err.Error(), "Mend the source") {
+	_, err := Build(t.Context(), Options{
+		Source: testenv.Project("testdata", "sample", "book.xml"), Output: filepath.Join(parent, "out"),
+		Progress: func(stage Stage, _ float64) {
+			if images, _ := filepath.Glob(filepath.Join(parent, ".*", "*", "bell.svg")); stage == Writing && len(images) > 0 {
+				os.Remove(images[0])
+			}
+		},
+	})
+	if err == nil || !strings.Contains(err.Error(), "error opf-item-exists: bell.svg") || !strings.Contains(err.Error(), "a fault in dtb") {
 		t.Errorf("got %v", err)
 	}
 	if left, _ := os.ReadDir(parent); len(left) > 0 {
@@ -29,12 +29,28 @@ func TestSelfCheckStopsABookAndLeadsToTheSource(t *testing.T) {
 	}
 }
 
-func TestSelfCheckOwnsUpToOurFaults(t *testing.T) {
-	err := new(build).explainErrors(&check.Report{Findings: []check.Finding{
-		{Rule: "audio-cbr", Severity: check.Warning, File: "001.mp3"},
-		{Rule: "time-total", Severity: check.Error, File: packageFile, Line: 9, Message: "off"},
-	}})
-	if text := err.Error(); !strings.Contains(text, "the book's package.opf:9: error time-total: off") || !strings.Contains(text, "a fault in dtb") || strings.Contains(text, "audio-cbr") {
-		t.Errorf("got %v", err)
+func TestSelfCheckLeadsToTheSource(t *testing.T) {
+	doc, err := dtbook.Read(strings.NewReader(`<dtbook><head><meta name="dtb:uid" content="1"/><meta name="dc:Title" content="Sums"/></head>
+<book><bodymatter><level1><h1>Sums</h1>
+<p
+>One. Two.</p><p>Three. Then
+<a href="#nowhere">four</a>.</p>
+</level1></bodymatter></book></dtbook>`), "source.xml", nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	// The book's text gains a prolog and sentences, so its lines and paths are not the source's.
+	doc.Split(dtbook.Sentence)
+	var text strings.Builder
+	if err := doc.Write(&text); err != nil {
+		t.Fatal(err)
+	}
+	report, err := check.Path(t.Context(), testenv.WriteFile(t, filepath.Join(t.TempDir(), textFile), text.String()), check.Options{})
+	if err != nil || len(report.Findings) != 1 || report.Findings[0].Line == 5 {
+		t.Fatalf("got %+v, %v", report, err)
+	}
+	message := (&build{doc: doc}).explainErrors(report).Error()
+	if !strings.Contains(message, "\nsource.xml:5: error dtb-link: ") || !strings.HasSuffix(message, "Mend the source and build again.") {
+		t.Errorf("got %s", message)
 	}
 }
