@@ -167,10 +167,11 @@ func (w *window) note(m match) {
 
 // keepBest orders the matches, clearest first, and drops those far behind it.
 func (w *window) keepBest() {
-	const farBehind = 2.5
+	// A passage that differs in a word or two can score this much better than the true one.
+	const farBehind, leastShare = 2.5, 0.5
 	slices.SortStableFunc(w.matches, func(a, b match) int { return cmp.Compare(b.clarity, a.clarity) })
 	for i, m := range w.matches {
-		if i == maxMatches || m.clarity < w.matches[0].clarity-farBehind {
+		if i == maxMatches || m.clarity < min(w.matches[0].clarity-farBehind, leastShare*w.matches[0].clarity) {
 			w.matches = slices.Clone(w.matches[:i])
 			return
 		}

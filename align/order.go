@@ -63,10 +63,10 @@ func (a *aligner) claims(ctx context.Context, isLost func(place int) bool) ([]cl
 }
 
 func claimOf(windows []window) claim {
-	const margin = 1 // by which a match must beat the next
+	const runnerUp = 0.6 // the most, of a match's clarity, that the next may have
 	var sure []window
 	for _, w := range windows {
-		if m := w.matches; len(m) > 0 && m[0].clarity >= clearMatch && (len(m) == 1 || m[1].clarity < m[0].clarity-margin) {
+		if m := w.matches; len(m) > 0 && m[0].clarity >= clearMatch && (len(m) == 1 || m[1].clarity < runnerUp*m[0].clarity) {
 			w.matches = m[:1]
 			sure = append(sure, w)
 		}
@@ -112,7 +112,7 @@ func (a *aligner) findHomes(ctx context.Context) ([]home, error) {
 		searched[w.place] = searched[w.place] || w.searched
 	}
 	for _, at := range slices.Backward(a.anchors) {
-		if w := a.windows[at.window]; at.clarity >= clearMatch && at.clarity > w.matches[0].clarity-1 {
+		if w := a.windows[at.window]; at.clarity >= clearMatch {
 			homes[w.place] = home{letter: at.letter, known: true}
 		}
 	}
@@ -140,7 +140,7 @@ func (a *aligner) findHomes(ctx context.Context) ([]home, error) {
 		if beaten[place] {
 			homes[place] = home{}
 		} else if !homes[place].known && !a.isTaken(c, place, homes) {
-			homes[place] = home{(c.first + c.last) / 2, true, true}
+			homes[place] = home{(c.first + c.last) / 2, true, !inOrder(claims, homes, place)}
 		}
 	}
 	if slices.Contains(beaten, true) {
@@ -153,6 +153,21 @@ func (a *aligner) findHomes(ctx context.Context) ([]home, error) {
 		a.anchors = dropLoners(chainMatches(rest))
 	}
 	return homes, nil
+}
+
+// inOrder reports whether a recording's claim lies between those of the nearest recordings that are surely in place.
+func inOrder(claims []claim, homes []home, place int) bool {
+	for _, direction := range []int{-1, 1} {
+		for other := place + direction; other >= 0 && other < len(claims); other += direction {
+			if claims[other].weight > 0 && cmp.Compare(claims[other].last, claims[place].last) != direction {
+				return false
+			}
+			if claims[other].weight > 0 && homes[other].known && !homes[other].moves {
+				break
+			}
+		}
+	}
+	return true
 }
 
 // isTaken reports whether a recording that is in its place is anchored within a claim.

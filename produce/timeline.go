@@ -149,7 +149,7 @@ func (b *build) explainFindings(p *plan, result *align.Result) {
 		case align.Misplaced:
 			b.warnOf(b.recordings[f.Sound], "this recording may be out of order: it resembles %s, but was left where it is, as extra speech", text)
 		case align.Doubled:
-			b.warnOf(b.recordings[f.Sound], "this recording is a duplicate: another one also reads %s; it plays as extra speech until you remove or cut it", text)
+			b.warnOf(b.recordings[f.Sound], "this recording seems to be a duplicate: another one reads %s; it plays as extra speech until you remove or cut it", text)
 		default:
 			where := "before the first one"
 			if f.Sound >= 0 {
