@@ -152,8 +152,9 @@ type aligner struct {
 	anchors []anchor
 	// impartial is the evidence for a match that the starter model found, before it learnt from this text.
 	impartial float32
-	moved     []bool // by Sound
-	done      counter
+	// moved and recalled say, for each Sound, whether it has been put elsewhere, and whether that was undone.
+	moved, recalled []bool
+	done            counter
 }
 
 func newAligner(ctx context.Context, job Job, starter *stats) (*aligner, error) {
@@ -164,7 +165,7 @@ func newAligner(ctx context.Context, job Job, starter *stats) (*aligner, error) 
 	for _, pin := range job.Pins {
 		job.Units[pin.Unit].pinned = true
 	}
-	a := &aligner{job: job, moved: make([]bool, len(job.Sounds)), starter: starter, done: counter{report: job.Progress, total: float64(rounds + 3)}}
+	a := &aligner{job: job, moved: make([]bool, len(job.Sounds)), recalled: make([]bool, len(job.Sounds)), starter: starter, done: counter{report: job.Progress, total: float64(rounds + 3)}}
 	if a.text = newScript(job.Units, job.Asides); len(a.text.letters) == 0 {
 		return nil, fmt.Errorf("%w: the text has nothing to read", ErrMismatch)
 	}
@@ -237,7 +238,7 @@ func (a *aligner) adapt(ctx context.Context) error {
 
 // place reads the whole book with the adapted model, and again while that puts more recordings in order.
 func (a *aligner) place(ctx context.Context) ([]reading, error) {
-	const attempts = 4
+	const attempts = 5
 	for attempt := 1; ; attempt++ {
 		if err := a.anchor(ctx); err != nil {
 			return nil, err
@@ -253,6 +254,9 @@ func (a *aligner) place(ctx context.Context) ([]reading, error) {
 		readings, err := readAll(ctx, &a.scorer, segments, a.corridor())
 		if a.done.add(1); err != nil || attempt == attempts {
 			return readings, err
+		}
+		if a.recall(readings) {
+			continue
 		}
 		if moved, err := a.rehome(ctx, readings); err != nil || !moved {
 			return readings, err

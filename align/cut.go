@@ -77,9 +77,7 @@ func (a *aligner) wordCuts(r *reading, begin, end time.Duration) []time.Duration
 	var offsets []int // for each state; -1 between words
 	for _, l := range spellUnit(unit) {
 		for range l.width() {
-			if offsets = append(offsets, l.offset); l.kind.isGap() {
-				offsets[len(offsets)-1] = -1
-			}
+			offsets = append(offsets, l.offset)
 		}
 	}
 	cuts, step, spoken := []time.Duration{begin}, 0, 0

@@ -100,7 +100,8 @@ func (a *aligner) review(ctx context.Context, readings []reading) (findings []Fi
 		first, last := a.text.slotAt(c.first), a.text.slotAt(c.last)
 		switch twin := a.twinOf(place, usages); {
 		case !u.isStray():
-			if a.moved[sound] && u.first >= 0 {
+			passed := slices.Max(a.tape.order[:place+1]) > sound || slices.Min(a.tape.order[place:]) < sound
+			if a.moved[sound] && passed && u.first >= 0 {
 				add(Moved, sound, u.first, u.last)
 			}
 		case twin >= 0:

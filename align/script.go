@@ -106,10 +106,12 @@ func spellUnit(unit Unit) []letter {
 	}
 	// Narrators of talking books say "page", "note", "quote" and "end of brackets".
 	if unit.Role == Marker || opensAside.MatchString(unit.Text) {
-		letters = slices.Insert(slices.DeleteFunc(letters, func(l letter) bool { return l.offset == 0 && l.kind.isGap() }), 0, letter{boundary, preface, 0})
+		if !letters[0].kind.isGap() {
+			letters = slices.Insert(letters, 0, letter{boundary, preface, -1})
+		}
 	}
 	if !letters[len(letters)-1].kind.isGap() && closesAside.MatchString(unit.Text[max(0, len(unit.Text)-8):]) {
-		letters = append(letters, letter{boundary, preface, len(unit.Text)})
+		letters = append(letters, letter{boundary, preface, -1})
 	}
 	return letters
 }

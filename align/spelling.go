@@ -49,7 +49,7 @@ func (k kind) isGap() bool { return k >= space }
 type letter struct {
 	symbol symbol
 	kind   kind
-	offset int // in the unit's text
+	offset int // in the unit's text; -1 for a gap
 }
 
 // spell turns text into what is said for it, as far as can be told without knowing the language.
@@ -89,7 +89,7 @@ func (s *speller) gap(k kind) {
 	case len(s.letters) > 0 && s.last().kind.isGap():
 		s.last().kind = max(k, s.last().kind)
 	case len(s.letters) > 0 || k == sign:
-		s.letters = append(s.letters, letter{boundary, k, s.offset})
+		s.letters = append(s.letters, letter{boundary, k, -1})
 	}
 }
 
