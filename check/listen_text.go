@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"regexp"
 	"slices"
 	"time"
 
@@ -196,10 +197,13 @@ func (l *listener) checkDrift(passages []*passage) {
 	}
 }
 
+// address matches a web or mail address, which is spelt out and so sounds unlike its text.
+var address = regexp.MustCompile(`://|www\.|\w@\w`)
+
 func (l *listener) checkTexts(passages []*passage) {
 	disagrees := func(p *passage) bool {
 		if len(p.found) == 0 {
-			return l.speechOf(p.clips).Seconds() > l.profile.MismatchMax
+			return l.speechOf(p.clips).Seconds() > l.profile.MismatchMax && !address.MatchString(p.text)
 		}
 		missed := l.missed(p)
 		whole := float64(missed) > wrongShare*float64(l.speechOf(p.found)) && missed.Seconds() > l.profile.MismatchMax/2
