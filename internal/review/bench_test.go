@@ -1,3 +1,5 @@
+//go:build unix
+
 package review
 
 import (
@@ -8,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"syscall"
 	"testing"
 	"time"
 
@@ -76,6 +79,14 @@ func longBook(b testing.TB, words int) string {
 	return folder
 }
 
+func processorTime(b *testing.B) time.Duration {
+	var usage syscall.Rusage
+	if err := syscall.Getrusage(syscall.RUSAGE_SELF, &usage); err != nil {
+		b.Fatal(err)
+	}
+	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
+}
+
 // BenchmarkThirtyHours times what a producer waits for: the server's start, the page up to its
 // highlighted text, the key for the next place up to its sound, and a fix up to its announcement.
 func BenchmarkThirtyHours(b *testing.B) {
@@ -94,7 +105,9 @@ func BenchmarkThirtyHours(b *testing.B) {
 			}
 			for b.Loop() {
 				var s *site
+				spent["server-cpu-ms"] -= processorTime(b)
 				timed("server-ms", func() { s = serve(b, Options{Book: folder}) })
+				spent["server-cpu-ms"] += processorTime(b)
 				timed("page-ms", func() { browser.open(s.url) })
 				timed("sound-ms", func() {
 					browser.press("n", " of ")
