@@ -2,23 +2,23 @@ package align
 
 import (
 	"context"
+	"math"
 	"slices"
 	"sort"
 
 	"dtbkit/internal/parallel"
 )
 
-var (
-	// rounds is how often the model is learnt anew from the book. Later rounds change little.
-	rounds = int(tune("rounds", 3))
-	// starterTypical is the cost of a frame of fitting text under the starter model, on a voice it has not heard.
-	starterTypical = tune("typ0", 2.6)
-)
-
 const (
+	// rounds is how often the model is learnt anew from the book. Later rounds change little.
+	rounds = 4
+	// starterTypical is the cost of a frame of fitting text under the starter model, on a voice it has not heard.
+	starterTypical = 2.6
+
 	// A lesson is a loose segment that the model learns from. A longer book is sampled.
 	lessonSteps = 90 * framesPerSecond
-	maxLessons  = 24
+	// fewestLessons is the sample of a book of some hours. A longer one, which may have more narrators, gives one part in lessonShare.
+	fewestLessons, lessonShare = 24, 12
 )
 
 // lessons returns the segments to learn from: the whole tape, or samples of it around anchors.
@@ -27,12 +27,13 @@ func (a *aligner) lessons() []segment {
 	return slices.DeleteFunc(sampleTape(a.tape, a.anchors), func(seg segment) bool {
 		first, _ := letterBounds(a.anchors, seg.begin, len(a.text.letters))
 		_, end := letterBounds(a.anchors, seg.end, len(a.text.letters))
-		return end-first > 3*longText && len(a.tape.steps) > lessonSteps*maxLessons/4
+		return end-first > 3*longText && len(a.tape.steps) > lessonSteps*fewestLessons/4
 	})
 }
 
 func sampleTape(t *tape, anchors []anchor) (segments []segment) {
 	count := (len(t.steps) + lessonSteps - 1) / lessonSteps
+	maxLessons := max(fewestLessons, count/lessonShare)
 	if count <= maxLessons || len(anchors) == 0 {
 		for i := range min(count, maxLessons) {
 			segments = append(segments, segment{begin: i * len(t.steps) / count, end: (i + 1) * len(t.steps) / count, loose: true})
@@ -41,7 +42,9 @@ func sampleTape(t *tape, anchors []anchor) (segments []segment) {
 	}
 	end := 0
 	for i := range maxLessons {
-		begin := max(end, anchors[(2*i+1)*len(anchors)/(2*maxLessons)].step-lessonSteps/2)
+		// An even stride could fall in step with the book's own pattern, and miss a narrator every time.
+		_, jitter := math.Modf(float64(i+1) * math.Phi)
+		begin := max(end, anchors[int((float64(i)+jitter)*float64(len(anchors))/float64(maxLessons))].step-lessonSteps/2)
 		if end = min(len(t.steps), begin+lessonSteps); begin < end {
 			segments = append(segments, segment{begin: begin, end: end, loose: true})
 		}

@@ -228,9 +228,6 @@ func (a *aligner) adapt(ctx context.Context) error {
 		if err := a.learn(ctx, a.starter, a.anchored(readings)); err != nil {
 			return err
 		}
-		if debug {
-			fmt.Printf("round %d: windows %d anchors %d readings %d typical %.2f\n", round, len(a.windows), len(a.anchors), len(readings), a.model.typical)
-		}
 		a.done.add(1)
 	}
 	return nil

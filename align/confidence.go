@@ -4,7 +4,7 @@ import "math"
 
 // doubtBelow is the confidence under which a unit is doubtful. Lower, and gross errors pass
 // unflagged; higher, and the list to listen to grows long.
-const doubtBelow = 0.97
+const doubtBelow = 0.975
 
 // confidence returns the estimated chance that neither edge of a reading's clip is grossly wrong.
 // The weights are a logistic regression on the corpus's producers' timings (docs/alignment.md).

@@ -3,63 +3,64 @@ package align
 // Costs are in nats. A frame costs a state how much less likely it makes the frame than the best rival does.
 const unreachable = 1e9
 
-var (
+const (
 	// letterLimit bounds a frame's cost, so that a cough or a misprint cannot wreck a sentence.
-	letterLimit = tune("cap", 7)
+	letterLimit = 7
 	// stayCost keeps a weak model from sitting in one state instead of following the text.
-	stayCost = tune("stay", 0.6)
+	stayCost = 0.6
 	// hurryCost is for passing over half a letter, as fast speech and silent letters need.
-	hurryCost = tune("hurry", 5)
+	hurryCost = 5
 
-	// How much a frame costs, beyond one of text that fits typically, as speech with no text; in an
-	// elastic letter; at a sign; and between two words. A cheap filler eats hard sentences, and a dear
-	// one lets extra speech into the next clip.
-	fillerMargin  = tune("filler", 1.2)
-	elasticMargin = tune("elastic", -0.2)
-	signMargin    = tune("sign", 0.1)
-	gapMargin     = tune("gap", 2.4)
-	noiseCost     = tune("noise", 0.5)
+	// fillerMargin is what a frame of speech with no text costs beyond one of text that fits typically.
+	// Lower, and it eats hard sentences; higher, and the wrong text is forced on extra speech.
+	fillerMargin = 1.2
+	// What any speech costs beyond that: in an elastic letter, at a sign, and between two words.
+	// With stayIn, each is dearer than extra speech in the long run, or it would swallow that.
+	elasticMargin, signMargin, gapMargin = -0.2, 0.1, 2.4
+	// noiseCost is added to a frame that is taken for a breath. Lower, and soft consonants are.
+	noiseCost = 0.5
 
 	// fillerCost is for starting speech with no text. Lower, and breaths and first syllables become extra speech.
-	fillerCost = tune("fenter", 20)
+	fillerCost = 20
 	// skipCost is for a run of unread units of any length: one sentence, or most of the book.
-	skipCost = tune("skip", 25)
+	skipCost = 25
 	// swapCost is for unread text and extra speech at the same place, which more often
 	// means that the narrator said the text in other words. Such a unit ends up doubtful.
-	swapCost = tune("swap", 50)
+	swapCost = 50
 	// markerSkipCost is for a page number, note reference or image that is not read, as many are not.
-	markerSkipCost = tune("mskip", 6)
+	markerSkipCost = 6
 	// runOnCost is for starting a unit with no pause before it.
-	runOnCost = tune("runon", 14)
-	// Costs of a pause inside a unit, for each doubling of its length: between words, and at punctuation.
-	spacePause, commaPause, fillerPause = tune("pspace", 6), tune("pcomma", 3), tune("pfill", 2)
+	runOnCost = 14
+	// Costs of a pause, for each doubling of its length: between words, at punctuation, and in extra speech.
+	// They draw the edges of units to the long pauses; higher, and a hesitation ends a sentence.
+	spacePause, commaPause, fillerPause = 6, 3, 2
 	// wordPause is the added cost of a pause inside a word.
-	wordPause = tune("pword", 10)
+	wordPause = 10
 
 	// unitBeam is how far a path may fall behind the best one in or before the same unit, and live.
-	unitBeam = tune("beam", 80)
+	unitBeam = 70
 	// bookBeam is how far it may fall behind the best of all. It must be wide, as a path that jumps
 	// ahead to a similar sentence leads for a long time before it has to pay.
-	bookBeam = tune("bookbeam", 1000)
+	bookBeam = 1000
 	// Ahead of the best path and beyond unitBeam of it, a path lives only while it gains leastGain a frame on
 	// speech with no text, give or take paceBeam. Without this, every unit in the corridor stays alive.
-	leastGain, paceBeam = tune("lgain", 1.2), tune("pace", 45)
+	leastGain, paceBeam = 1.2, 45
 	// contextGain scales what a letter in context gains over the best rival. At 1, a phrase
 	// that the book repeats often outweighs all the evidence of pauses and order.
-	contextGain = tune("gain", 0.6)
+	contextGain = 0.75
 )
 
 // skipOver is the cost of passing over a state of each kind.
 var skipOver = [kinds]float32{plain: hurryCost, elastic: 2 * hurryCost}
 
 // stayIn is the cost of remaining in a state of each kind.
-var stayIn = [kinds]float32{plain: stayCost, elastic: tune("estay", 0.8), optional: stayCost, sign: tune("sstay", 0.2), preface: tune("prestay", 0.2)}
+var stayIn = [kinds]float32{plain: stayCost, elastic: 0.8, optional: stayCost, sign: 0.2, preface: 0.2}
 
 // onsetCost returns the cost of starting a unit, or speech with no text, at a step.
 func (t *tape) onsetCost(step int) float32 {
 	// A breath or a smack may lie between the pause and the first sound.
 	const breathFrames = 20
-	cost := runOnCost
+	cost := float32(runOnCost)
 	for back := 1; back <= min(step, breathFrames); back++ {
 		if length := t.steps[step-back].pause; length > 0 {
 			shortness := max(0, 1-float32(length)/fullPause)

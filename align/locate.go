@@ -22,13 +22,15 @@ const (
 	maxMatches = 16
 	// matchSpacing is the distance in letters within which two matches are the same one.
 	matchSpacing = 60
-)
 
-var (
-	windowLimit  = tune("wcap", 6.5)
-	advanceBonus = tune("wbonus", 0.75)
-	otherMargin  = tune("other", 2.2)
-	chanceZ      = tune("z0", 4.0)
+	// windowLimit bounds a frame's cost, as letterLimit does in the search.
+	windowLimit = 6.5
+	// advanceBonus, in nats for each state entered, does the work of stayCost. Higher, and slow readers match poorly.
+	advanceBonus = 0.75
+	// otherMargin is what a frame costs in a digit or the like, beyond typical text. Lower, and lists of numbers match anything.
+	otherMargin = 2.2
+	// chanceZ is about how far, in standard deviations, the best chance match in decoyLetters of text beats the mean.
+	chanceZ = 4.0
 )
 
 // window is some seconds of one recording's sound, which is looked for in the text.
@@ -48,11 +50,12 @@ type match struct {
 }
 
 func (t *tape) windows() (windows []window) {
+	var sound []int32
 	for place := range t.tracks {
-		var sound []int
+		sound = sound[:0]
 		for step, end := t.stepsOf(place); step < end; step++ {
 			if t.steps[step].pause == 0 {
-				sound = append(sound, step)
+				sound = append(sound, int32(step))
 			}
 		}
 		if len(sound) < shortestWindow {
@@ -61,7 +64,7 @@ func (t *tape) windows() (windows []window) {
 		count := (len(sound) + windowSteps*2/3) / windowSteps
 		for i := range max(1, count) {
 			end := (i + 1) * len(sound) / max(1, count)
-			windows = append(windows, window{begin: sound[max(0, end-windowSteps)], end: sound[end-1] + 1, place: place})
+			windows = append(windows, window{begin: int(sound[max(0, end-windowSteps)]), end: int(sound[end-1]) + 1, place: place})
 		}
 	}
 	return windows

@@ -10,13 +10,11 @@ import (
 )
 
 // Priors, in frames: how much evidence it takes to move a mean halfway from what it starts as.
-var (
+const (
 	// starterWeight draws a letter to the starter model. Lower, and a short book learns its own mistakes.
-	starterWeight = float64(tune("wstart", 20))
-	// contextWeight draws a letter in a context to the letter in general.
-	contextWeight = tune("wctx", 12)
-	triWeight     = tune("wtri", 12)
-	dims          = int(tune("dims", 32))
+	starterWeight = 20
+	// contextWeight draws a letter in a context to the letter with less context. Lower, and rare contexts learn noise.
+	contextWeight = 12
 )
 
 // model scores frames against states. Every state is a Gaussian with the same covariance, so in
@@ -127,7 +125,7 @@ func (m *model) findProjection(s *stats) error {
 	eigen.VectorsTo(&directions)
 	projection.Mul(&whiten, &directions)
 	for i := range m.projection {
-		for d := range dims {
+		for d := range kernel.Width {
 			// The square root of a half turns a squared distance into a log likelihood.
 			m.projection[i][d] = float32(projection.At(i, inputSize-1-d) / math.Sqrt2)
 		}
@@ -222,7 +220,7 @@ func (m *model) learnContexts(t *tape, text *script, examples []example) {
 		p, mean := text.phones[row/folds], &m.rows[row]
 		*mean = m.classes[p.base()]
 		near[p.nearSide()].refine(mean, row%folds, contextWeight)
-		exact[row/folds].refine(mean, row%folds, triWeight)
+		exact[row/folds].refine(mean, row%folds, contextWeight)
 	}
 	for fold := range folds {
 		m.rows[fold][0] = unreachable // gaps have no mean: they always cost their kind's limit

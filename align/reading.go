@@ -32,7 +32,7 @@ func (s *scorer) follow(where stretch) reading {
 		lo, start int
 		filler    float32
 	}
-	columns, trail := make([]column, 0, where.end-where.begin), []token(nil)
+	columns, trail := make([]column, 0, where.end-where.begin), s.trail[:0]
 	entry, lowest := token{origin: -1}, float32(0)
 	for step := where.begin; step < where.end; step++ {
 		s.load(step)
@@ -44,6 +44,7 @@ func (s *scorer) follow(where stretch) reading {
 		}
 		entry = noPath
 	}
+	s.trail = trail
 	last := c.exit()
 	if last.cost > unreachable/2 {
 		return r

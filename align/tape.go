@@ -6,10 +6,8 @@ import (
 	"time"
 )
 
-var (
-	// shortestPause, in frames, is longer than the closure of most stop consonants.
-	shortestPause = int(tune("minpause", 7))
-)
+// shortestPause, in frames, is longer than the closure of most stop consonants.
+const shortestPause = 7
 
 // step is what the search consumes at once: a frame of sound, or a whole pause.
 type step struct {

@@ -21,16 +21,14 @@ const (
 	// reach follows a change of level or narrator sooner, but starts to cancel the speech itself.
 	blockFrames = 4 * framesPerSecond
 	blockReach  = 4
-)
 
-var (
 	// A tick is quiet when it lies this far below the speech around it, or this near the noise, in dB.
-	quietBelowSpeech, quietAboveNoise = tune("qspeech", 28), tune("qnoise", 7)
+	quietBelowSpeech, quietAboveNoise = 28, 7
 	// maskDB is how far below the mean of speech each band is masked, so that a clean recording,
 	// a noisy one and digital silence all look alike.
-	maskDB = tune("mask", 15)
+	maskDB = 20
 	// neighbourWeight is the say that the next recording has in a block's timbre.
-	neighbourWeight = float64(tune("neigh", 0.3))
+	neighbourWeight = 0.3
 )
 
 // track is a Sound made independent of its level, microphone and noise.

@@ -2,12 +2,12 @@ package align
 
 import "fmt"
 
-var (
+const (
 	// leastCoverage is the share of the shorter of text and sound that must be clearly anchored.
-	leastCoverage = float64(tune("cover", 0.1))
+	leastCoverage = 0.1
 	// leastSupport is the share of the windows in text that was placed that must be clearly
-	// anchored. Right text reaches about 0.9, and a translation into a kindred language about 0.2.
-	leastSupport = float64(tune("support", 0.6))
+	// anchored. Right text reaches about 1, and a translation into a kindred language under 0.5.
+	leastSupport = 0.6
 )
 
 const (
@@ -53,9 +53,6 @@ func (a *aligner) verify(readings []reading) error {
 		}
 	}
 	found, expected := float64(a.clearAnchors()), min(len(a.windows), len(a.text.letters)/windowLetters)
-	if debug {
-		fmt.Printf("verify: coverage %.2f support %.2f of %d imp %.1f\n", found/float64(expected), found*windowSteps/float64(read), expected, a.impartial)
-	}
 	switch {
 	case len(a.job.Pins) > 0:
 		return nil

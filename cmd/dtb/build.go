@@ -1,6 +1,9 @@
 package main
 
 import (
+	"os"
+	"runtime/debug"
+
 	"github.com/spf13/cobra"
 
 	"dtbkit/audio"
@@ -44,7 +47,10 @@ WAV need nothing else; other formats need ffmpeg. With no AUDIO the book is text
 		settle()
 		shown := newProgress(cmd)
 		options.Source, options.Audio = args[0], args[1:]
-		options.Progress = func(stage produce.Stage, done float64) { shown.show(string(stage), done) }
+		options.Progress = func(stage produce.Stage, done float64) {
+			paceCollector(stage)
+			shown.show(string(stage), done)
+		}
 		report, err := produce.Build(cmd.Context(), options)
 		if shown.clear(); report != nil {
 			printWarnings(cmd.ErrOrStderr(), report, options)
@@ -53,6 +59,19 @@ WAV need nothing else; other formats need ffmpeg. With no AUDIO the book is text
 		return err
 	}
 	return cmd
+}
+
+// paceCollector trades memory for time, unless GOGC does. While aligning, the heap is large and nearly
+// free of pointers, so collecting often costs little. The rest of a build is the reverse.
+func paceCollector(stage produce.Stage) {
+	if os.Getenv("GOGC") != "" {
+		return
+	}
+	if stage == produce.Aligning {
+		debug.SetGCPercent(35)
+	} else {
+		debug.SetGCPercent(100)
+	}
 }
 
 // addBuildFlags adds the flags that say how any book is built. Call settle once they are parsed.

@@ -48,6 +48,9 @@ func printSummary(w io.Writer, report *produce.Report, options produce.Options) 
 		fmt.Fprintf(w, "  %s at %d:%02d, %s: %.50q\n", unit.Clips[0].Audio, at/60, at%60, unit.ID, unit.Text)
 	}
 	fmt.Fprintln(w, "Report:", options.ReportPath())
+	if report.NeedsReview() {
+		fmt.Fprintln(w, "To hear these places and fix them, open the book with dtb review.")
+	}
 }
 
 func plural(count int, noun string) string {

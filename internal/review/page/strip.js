@@ -47,7 +47,7 @@ function draw() {
   }
   const [top, floor] = [2 * LANE + 4, height];
   bars.forEach(({ confidence, doubtful, fixed, unread, extra }, at) => {
-    const level = Math.max(3, Math.min(1, confidence) * (floor - top));
+    const level = Math.max(3, nines(confidence) * (floor - top));
     if (doubtful) box("doubtful-wash", at * BAR, top, BAR, floor - top);
     if (confidence <= 1 || fixed) box(doubtful ? "doubtful" : fixed ? "fixed" : "sound", at * BAR, floor - level, doubtful ? BAR : BAR - 1, level);
     if (unread) box("unread", at * BAR, 1, BAR, LANE);
@@ -90,3 +90,8 @@ strip.addEventListener("keydown", (event) => {
 new ResizeObserver(draw).observe(strip);
 on("fixes paint", draw);
 on("cursor", showPlace);
+
+/** Nearly every confidence is above 0.9, so a bar shows its nines: a third for 0.9, and all for 0.999. */
+function nines(confidence) {
+  return -Math.log10(Math.max(0.001, 1 - confidence)) / 3;
+}
