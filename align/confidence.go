@@ -1,13 +1,16 @@
 package align
 
-import "math"
+import (
+	"math"
+	"time"
+)
 
 // doubtBelow is the confidence under which a unit is doubtful. Lower, and gross errors pass
 // unflagged; higher, and the list to listen to grows long.
 const doubtBelow = 0.975
 
 // confidence returns the estimated chance that neither edge of a reading's clip is grossly wrong.
-// The weights are a logistic regression on the corpus's producers' timings (docs/alignment.md).
+// The weights started as a logistic regression on the corpus's timings (docs/alignment.md).
 func (a *aligner) confidence(readings []reading, i int) float64 {
 	r := &readings[i]
 	if r.states == nil {
@@ -24,12 +27,15 @@ func (a *aligner) confidence(readings []reading, i int) float64 {
 		0.91*min(1, float64(r.head)) - 0.63*min(1, float64(r.tail)) + // and at its edges
 		0.43*math.Log1p(float64(longestPause)/fullPause) +
 		vague*(1.08+0.61*max(before.vagueness, after.vagueness)) +
-		0.93*before.extra + 1.48*after.extra + 1.69*before.unread + 1.45*after.unread
+		1.4*after.extra + 1.3*after.unread
 	if r.pin == nil {
-		risk += 0.49 * float64(a.tape.onsetCost(r.begin)/runOnCost)
+		risk += 0.49*float64(a.tape.onsetCost(r.begin)/runOnCost) + 0.7*before.extra + 1.3*before.unread
+		if i > 1 && readings[i-1].slot == extraSpeech && a.tape.timeBetween(readings[i-1], *r) <= a.tape.timeBetween(readings[i-2], readings[i-1]) {
+			risk += 1.5 // extra speech that leans toward this unit may be its beginning
+		}
 	} else {
 		const heard = 3 // somebody has listened here, and only the clip's end is still our guess
-		risk -= heard + 0.93*before.extra + 1.69*before.unread
+		risk -= heard
 	}
 	return 1 / (1 + math.Exp(risk))
 }
@@ -56,4 +62,8 @@ func (a *aligner) look(readings []reading, i, direction int) (s surroundings) {
 		break
 	}
 	return s
+}
+
+func (t *tape) timeBetween(first, second reading) time.Duration {
+	return t.timeOf(second.begin) - t.timeOf(first.end)
 }

@@ -38,7 +38,7 @@ const (
 	wordPause = 10
 
 	// unitBeam is how far a path may fall behind the best one in or before the same unit, and live.
-	unitBeam = 70
+	unitBeam = 110
 	// bookBeam is how far it may fall behind the best of all. It must be wide, as a path that jumps
 	// ahead to a similar sentence leads for a long time before it has to pay.
 	bookBeam = 1000

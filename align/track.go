@@ -164,7 +164,8 @@ func (b *block) findQuiet(near []*block, bookSpeech float32) {
 	}
 	speech = max(speech, bookSpeech-softestVoice*stepsPerDB)
 	b.speech = speech
-	b.quiet = uint8(max(silence, min(speech-leastRange*stepsPerDB, max(speech-quietBelowSpeech*stepsPerDB, noise+quietAboveNoise*stepsPerDB))))
+	margin := min(quietAboveNoise*stepsPerDB, (speech-noise)/4) // in loud noise, soft sounds lie just above it
+	b.quiet = uint8(max(silence, min(speech-leastRange*stepsPerDB, max(speech-quietBelowSpeech*stepsPerDB, noise+margin))))
 
 	var bands [melBands]float32
 	for f := b.first; f < b.end; f++ {

@@ -25,7 +25,7 @@ var (
 	corpus  = flag.String("corpus", "../shared/corpus", "the corpus")
 	work    = flag.String("work", filepath.Join(os.TempDir(), "dtb-benchmark"), "a scratch folder, with room for 3 GB")
 	repeats = flag.String("repeats", "1,10", "how often the corpus's 3.4 hours are repeated in each book")
-	builtin = flag.Int("builtin", 1, "the most repeats at which the built-in decoder is timed too")
+	full    = flag.Int("full", 1, "the most repeats at which a rebuild and the built-in decoder are timed too")
 )
 
 func main() {
@@ -55,7 +55,7 @@ func run() (err error) {
 		if err != nil {
 			return err
 		}
-		if err := errors.Join(timeBook(many, times <= *builtin), timeBook(one, times <= *builtin)); err != nil {
+		if err := errors.Join(timeBook(many, times <= *full), timeBook(one, times <= *full)); err != nil {
 			return err
 		}
 	}
@@ -101,7 +101,7 @@ func timeBuild(cold bool, args ...string) (c cost, report *produce.Report, err e
 	return c, report, err
 }
 
-func timeBook(b book, withBuiltin bool) error {
+func timeBook(b book, everyRun bool) error {
 	var list strings.Builder
 	for _, file := range b.files {
 		if filepath.Ext(file) == ".mp3" { // ffmpeg's concat takes one codec only; the corpus's WAV is six seconds
@@ -123,7 +123,10 @@ func timeBook(b book, withBuiltin bool) error {
 		}
 		return err
 	}
-	if err := errors.Join(row("auto", true, "auto", "ffmpeg", baseline.wall), row("rebuild", false, "auto", "ffmpeg", baseline.wall)); err != nil || !withBuiltin {
+	if err := row("auto", true, "auto", "ffmpeg", baseline.wall); err != nil || !everyRun {
+		return err
+	}
+	if err := row("rebuild", false, "auto", "ffmpeg", baseline.wall); err != nil {
 		return err
 	}
 	decoding, err := timeDecoding(b.files)
