@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -106,7 +107,7 @@ func TestCorpus(t *testing.T) {
 					Starts: all.Starts + s.Starts, Gross: all.Gross + s.Gross, GrossFlagged: all.GrossFlagged + s.GrossFlagged,
 					Unread: all.Unread + s.Unread, UnreadFound: all.UnreadFound + s.UnreadFound, Units: all.Units + s.Units, Doubtful: all.Doubtful + s.Doubtful,
 				}
-				if c.text == "clean" && strings.Contains("moby-dick-en amis-es amis-fi", book) && s.placed() < 97 {
+				if c.text == "clean" && slices.Contains([]string{"moby-dick-en", "amis-es", "amis-fi"}, book) && s.placed() < 97 {
 					t.Errorf("%s fell below 97%%", book)
 				}
 			}
