@@ -13,7 +13,8 @@ const (
 	// rounds is how often the model is learnt anew from the book. Later rounds change little.
 	rounds = 4
 	// starterTypical is the cost of a frame of fitting text under the starter model, on a voice it has not heard.
-	starterTypical = 2.6
+	// Higher, and the first round forces wrong text on extra speech and learns it; lower, and a hard voice gets no start.
+	starterTypical = 1.9
 
 	// A lesson is a loose segment that the model learns from. A longer book is sampled.
 	lessonSteps = 90 * framesPerSecond

@@ -28,6 +28,10 @@ func (a *aligner) confidence(readings []reading, i int) float64 {
 		0.43*math.Log1p(float64(longestPause)/fullPause) +
 		vague*(1.08+0.61*max(before.vagueness, after.vagueness)) +
 		1.4*after.extra + 1.3*after.unread
+	// A page number between two sentences that plainly end and start around it has nowhere else to be.
+	if sound < 2*framesPerSecond && before.firm && after.firm {
+		risk -= 2 * vague
+	}
 	if r.pin == nil {
 		risk += 0.49*float64(a.tape.onsetCost(r.begin)/runOnCost) + 0.7*before.extra + 1.3*before.unread
 		if i > 1 && readings[i-1].slot == extraSpeech && a.tape.timeBetween(readings[i-1], *r) <= a.tape.timeBetween(readings[i-2], readings[i-1]) {
@@ -46,9 +50,13 @@ func (a *aligner) vagueness(r *reading) float64 {
 }
 
 // surroundings is what lies on one side of a reading: extra and unread are 1 or 0.
-type surroundings struct{ extra, unread, vagueness float64 }
+type surroundings struct {
+	extra, unread, vagueness float64
+	firm                     bool // the edge of the book, or a unit that fits well right up to this one
+}
 
 func (a *aligner) look(readings []reading, i, direction int) (s surroundings) {
+	s.firm = i+direction < 0 || i+direction == len(readings)
 	for next := i + direction; next >= 0 && next < len(readings); next += direction {
 		other := &readings[next]
 		s.vagueness = max(s.vagueness, a.vagueness(other))
@@ -59,6 +67,11 @@ func (a *aligner) look(readings []reading, i, direction int) (s surroundings) {
 		if slot := readings[i].slot; a.text.skipsText(min(slot, other.slot)+1, max(slot, other.slot)) {
 			s.unread = 1
 		}
+		edge := other.head
+		if direction < 0 {
+			edge = other.tail
+		}
+		s.firm = s.extra+s.unread == 0 && s.vagueness < 0.3 && edge > 0
 		break
 	}
 	return s

@@ -76,16 +76,16 @@ func Transcode(ctx context.Context, source, target string) error {
 	}
 	var messages, progress bytes.Buffer
 	// Without -write_xing 0, the official validator takes the file for shorter than it is.
-	cmd := ffmpeg(ctx, &messages, "-xerror", "-progress", "pipe:1", "-protocol_whitelist", "file", "-format_whitelist", soundFormats, "-i", "file:"+from,
+	cmd := ffmpeg(ctx, &messages, "-progress", "pipe:1", "-protocol_whitelist", "file", "-format_whitelist", soundFormats, "-i", "file:"+from,
 		"-map", "0:a:0", "-map_metadata", "-1", "-map_chapters", "-1", "-ac", "1", "-ar", "44100", "-c:a", "libmp3lame", "-b:a", "64k",
 		"-write_xing", "0", "-id3v2_version", "0", "-bitexact", "-f", "mp3", "-y", "file:"+to)
 	cmd.Stdout = &progress
 	if err := cmd.Run(); err != nil || messages.Len() > 0 {
-		reached := "its start"
+		reached := "nothing"
 		if at := strings.LastIndex(progress.String(), "out_time="); at >= 0 {
 			reached = firstLine(bytes.NewBuffer(progress.Bytes()[at+len("out_time="):]))
 		}
-		return cmp.Or(ctx.Err(), fmt.Errorf("%s: ffmpeg cannot convert it beyond %s: %s", source, reached, cmp.Or(firstLine(&messages), fmt.Sprint(err))))
+		return cmp.Or(ctx.Err(), fmt.Errorf("%s: the file is damaged or cut short; ffmpeg reads %s of it, and says: %s", source, reached, cmp.Or(firstLine(&messages), fmt.Sprint(err))))
 	}
 	return nil
 }

@@ -83,8 +83,9 @@ func allRead(t *testing.T, report *produce.Report) {
 func warningsOf(report *produce.Report) string { return fmt.Sprint(report.Warnings) }
 
 func TestSampleClipsFallInItsPauses(t *testing.T) {
-	report, built := buildValid(t, sampleOptions(t))
-	allRead(t, report)
+	options := sampleOptions(t)
+	options.Strict = true
+	report, built := buildValid(t, options)
 	// The sample has a pause before each line of narration.txt and silence nowhere else for as long.
 	lines := bytes.Count(testenv.ReadFile(t, testenv.Project("testdata", "sample", "narration.txt")), []byte("\n"))
 	if len(built.Pars) != lines {
@@ -201,6 +202,16 @@ func TestRecordingsAsStudiosDeliverThem(t *testing.T) {
 				}
 			}
 		})
+	}
+}
+
+func TestATruncatedRecordingIsRefusedWithItsPlace(t *testing.T) {
+	options, path := sampleOptions(t), filepath.Join(t.TempDir(), "cut.flac")
+	testenv.Run(t, "ffmpeg", "-i", sampleChapter(1), path)
+	whole := testenv.ReadFile(t, path)
+	options.Audio = []string{testenv.WriteFile(t, path, whole[:len(whole)*2/5])}
+	if _, err := produce.Build(t.Context(), options); err == nil || !strings.Contains(err.Error(), "cut.flac: the file is damaged or cut short; ffmpeg reads 00:00:1") {
+		t.Errorf("got %v, want about 16 of its 40 seconds named", err)
 	}
 }
 
