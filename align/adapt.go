@@ -58,6 +58,19 @@ func readAll(ctx context.Context, s *scorer, segments []segment, within corridor
 	return slices.Concat(parts...), err
 }
 
+// settled drops the short readings beside unread text. Some fit there by
+// chance, and a model that learns from them finds them again.
+func (a *aligner) settled(readings []reading) (kept []reading) {
+	const short = 2 * framesPerSecond
+	for i, r := range readings {
+		if r.slot >= 0 && a.tape.soundIn(r.begin, r.end) < short && a.look(readings, i, -1).unread+a.look(readings, i, +1).unread > 0 {
+			r.states = nil
+		}
+		kept = append(kept, r)
+	}
+	return kept
+}
+
 // anchored drops the readings in long stretches without an anchor, where the search may have forced the
 // wrong text on the sound. If that leaves little, it keeps all: a hard book has to start somewhere.
 func (a *aligner) anchored(readings []reading) []reading {

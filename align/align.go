@@ -225,7 +225,7 @@ func (a *aligner) adapt(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		if err := a.learn(ctx, a.starter, a.anchored(readings)); err != nil {
+		if err := a.learn(ctx, a.starter, a.anchored(a.settled(readings))); err != nil {
 			return err
 		}
 		a.done.add(1)
