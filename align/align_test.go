@@ -75,12 +75,13 @@ func TestSpectrumEqualsTheDirectTransform(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for _, rate := range []int{8000, 22050, 48000} {
 		s := newSpectrum(rate)
-		samples := make([]float32, len(s.window))
-		for i := range samples {
-			samples[i] = random.Float32() - 0.5
+		recording := make([]float32, len(s.window)+3)
+		for i := range recording {
+			recording[i] = random.Float32() - 0.5
 		}
 		const lane = 5
-		s.load(lane, samples)
+		samples := recording[3:]
+		s.load(recording, &[kernel.Width]int{lane: 3})
 		s.transform(&[melBands]kernel.Vector{})
 		for bin := range s.power {
 			var sum complex128

@@ -64,30 +64,29 @@ func (c *chain) advance(s *scorer, entry token, limit, offset float32) float32 {
 	}
 	c.hi = min(c.hi+2, len(c.kinds))
 
-	var distances []float32
-	if !s.isPause {
-		distances = s.measure(s.model.rows, c.rows[c.lo:c.hi])
-	}
-	lowest, rival := float32(unreachable), s.now.best
-	twoBack, oneBack, passed := noPath, tokens[c.lo+chainPad-1], float32(0)
-	alive := c.alive()
-	for i, k := range c.kinds[c.lo:c.hi] {
-		here, cost := alive[i], s.limits[k]
-		if distances != nil {
-			own := distances[i] - rival
-			if own < 0 {
-				own *= contextGain
-			}
-			if own < cost {
-				cost = own
-			}
-		}
-		best := better(better(here.plus(stayIn[k]), oneBack), twoBack.plus(passed)).plus(cost - offset)
-		if alive[i] = best; best.cost < lowest {
-			lowest = best.cost
-		}
-		twoBack, oneBack, passed = oneBack, here, skipOver[k]
-	}
+	kinds := c.kinds[c.lo:c.hi]
+	lowest := relax(c.alive(), tokens[c.lo+chainPad-1], kinds, s.costsOf(c.rows[c.lo:c.hi], kinds), offset)
 	tokens[chainPad-1] = noPath
+	return lowest
+}
+
+// relax gives each state the best of its own path and those of the two states before it, and returns the lowest cost.
+// It is written with min and plain assignments, which compile without branches: these would be mispredicted half the time.
+func relax(alive []token, oneBack token, kinds []kind, costs []float32, offset float32) float32 {
+	lowest, twoBack := float32(unreachable), noPath
+	kinds, costs = kinds[:len(alive)], costs[:len(alive)]
+	for i, here := range alive {
+		stay, origin := here.cost+stayIn[kinds[i]], here.origin
+		if oneBack.cost < stay {
+			origin = oneBack.origin
+		}
+		best := min(stay, oneBack.cost)
+		if twoBack.cost < best {
+			origin = twoBack.origin
+		}
+		best = min(best, twoBack.cost) + (costs[i] - offset)
+		alive[i], lowest = token{best, origin}, min(lowest, best)
+		twoBack, oneBack = oneBack.plus(skipOver[kinds[i]]), here
+	}
 	return lowest
 }

@@ -104,10 +104,14 @@ func (l *locator) scan(letters []symbol, visit func(i int, costs *[kernel.Lanes]
 			column[t][lane] = math.MaxInt16
 		}
 	}
-	for i, sym := range letters {
-		sym = min(sym, latinLetters)
-		kernel.Advance(column[:], l.costs[2*sym][:], l.costs[2*sym+1][:], int16(advanceBonus*costUnits))
-		visit(i, &column[windowSteps])
+	var between [kernel.Lanes]int16
+	for i := 0; i < len(letters); i += 2 {
+		first, second := min(letters[i], latinLetters), min(letters[min(i+1, len(letters)-1)], latinLetters)
+		states := kernel.States{l.costs[2*first][:], l.costs[2*first+1][:], l.costs[2*second][:], l.costs[2*second+1][:]}
+		kernel.Advance(column[:], &between, &states, int16(advanceBonus*costUnits))
+		if visit(i, &between); i+1 < len(letters) {
+			visit(i+1, &column[windowSteps])
+		}
 	}
 }
 

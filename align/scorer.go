@@ -2,6 +2,7 @@ package align
 
 import (
 	"math"
+	"slices"
 
 	"dtbkit/internal/kernel"
 )
@@ -66,9 +67,24 @@ func (s *scorer) load(step int) {
 
 // measure returns the distances from the current step to some points. They are valid until the next call.
 func (s *scorer) measure(points []kernel.Vector, ids []int32) []float32 {
-	if len(s.distances) < len(ids) {
-		s.distances = make([]float32, 2*len(ids))
-	}
+	s.distances = slices.Grow(s.distances[:0], len(ids))[:len(ids)]
 	kernel.Distances(s.distances, &s.now.x, points, ids)
-	return s.distances[:len(ids)]
+	return s.distances
+}
+
+// costsOf returns what the current step costs in some states. The costs are valid until the next call.
+func (s *scorer) costsOf(rows []int32, kinds []kind) []float32 {
+	if s.isPause {
+		s.distances = slices.Grow(s.distances[:0], len(kinds))[:len(kinds)]
+		for i, k := range kinds {
+			s.distances[i] = s.limits[k]
+		}
+		return s.distances
+	}
+	costs, rival := s.measure(s.model.rows, rows)[:len(kinds)], s.now.best
+	for i, k := range kinds {
+		own := costs[i] - rival
+		costs[i] = min(s.limits[k], -min(-own, -own*contextGain)) // a gain is scaled, and a loss is not
+	}
+	return costs
 }

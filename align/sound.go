@@ -119,14 +119,16 @@ func (a *analyser) finish() {
 
 func (a *analyser) analyse(frames []frame) {
 	at := func(tick int) int { return int(a.tickStart(tick) - a.offset) }
+	var starts [kernel.Width]int
 	for lane := range frames {
 		tick := (a.next + lane) * ticksPerFrame
-		a.spectrum.load(lane, a.samples[at(tick+1)-len(a.spectrum.window)/2:])
+		starts[lane] = at(tick+1) - len(a.spectrum.window)/2
 		for i := range ticksPerFrame {
 			frames[lane].levels[i] = quantise(a.loudness(at(tick+i), at(tick+i+1)))
 		}
 	}
 	var bands [melBands]kernel.Vector
+	a.spectrum.load(a.samples, &starts)
 	a.spectrum.transform(&bands)
 	for lane := range frames {
 		for b := range bands {

@@ -75,13 +75,14 @@ func newSpectrum(rate int) *spectrum {
 	return s
 }
 
-// load puts the samples of one frame into a lane, even ones as real parts and odd ones as imaginary.
-func (s *spectrum) load(lane int, samples []float32) {
-	lane &= kernel.Width - 1
-	samples = samples[:len(s.window)]
+// load puts the frame that begins at each start into a lane, even samples as real parts and odd ones as imaginary.
+func (s *spectrum) load(samples []float32, starts *[kernel.Width]int) {
 	for i, to := range s.reversed[:len(s.window)/2] {
-		point := &s.work[to]
-		point.Re[lane], point.Im[lane] = samples[2*i]*s.window[2*i], samples[2*i+1]*s.window[2*i+1]
+		point, even, odd := &s.work[to], s.window[2*i], s.window[2*i+1]
+		for lane, start := range starts {
+			pair := (*[2]float32)(samples[start+2*i:])
+			point.Re[lane], point.Im[lane] = pair[0]*even, pair[1]*odd
+		}
 	}
 }
 

@@ -69,15 +69,27 @@ func butterfliesGo(low, high []Complex, twiddles []complex64) {
 	}
 }
 
-// Advance moves a Viterbi search on by one letter of two states, for Lanes windows at once.
-// column[t] holds the cost of having finished the previous letter before frame t, and receives
-// that for this letter. first and second are the states' costs in each frame; entering a state
-// earns bonus. column is one longer than they are, and column[0] stays as it is. Sums saturate.
-func Advance(column [][Lanes]int16, first, second [][Lanes]int8, bonus int16) {
-	advance(column[:len(first)+1], first, second[:len(first)], bonus)
+// States are the costs, frame by frame, of the two states of one letter and then those of the next.
+type States [4][][Lanes]int8
+
+// Advance moves a Viterbi search on by two letters, for Lanes windows at once. One alone would leave
+// the processor waiting for each sum. column[t] holds the cost of having finished the text so far before
+// frame t, and receives that for the second letter; between receives the last of those for the first.
+// Entering a state earns bonus. column is one longer than the states, and column[0] stays as it is. Sums saturate.
+func Advance(column [][Lanes]int16, between *[Lanes]int16, states *States, bonus int16) {
+	for i := range states {
+		states[i] = states[i][:len(column)-1]
+	}
+	advance(column, between, states, bonus)
 }
 
-func advanceGo(column [][Lanes]int16, first, second [][Lanes]int8, bonus int16) {
+func advanceGo(column [][Lanes]int16, between *[Lanes]int16, states *States, bonus int16) {
+	advanceLetter(column, states[0], states[1], bonus)
+	*between = column[len(column)-1]
+	advanceLetter(column, states[2], states[3], bonus)
+}
+
+func advanceLetter(column [][Lanes]int16, first, second [][Lanes]int8, bonus int16) {
 	clamp := func(v int32) int32 { return max(math.MinInt16, min(math.MaxInt16, v)) }
 	for lane := range Lanes {
 		a, b, before := int32(math.MaxInt16), int32(math.MaxInt16), int32(column[0][lane])

@@ -40,12 +40,12 @@ func butterflies(low, high []Complex, twiddles []complex64) {
 }
 
 //go:noescape
-func advanceAVX2(column [][Lanes]int16, first, second [][Lanes]int8, bonus int16)
+func advanceAVX2(column [][Lanes]int16, between *[Lanes]int16, states *States, bonus int16)
 
-func advance(column [][Lanes]int16, first, second [][Lanes]int8, bonus int16) {
+func advance(column [][Lanes]int16, between *[Lanes]int16, states *States, bonus int16) {
 	if useAVX2 {
-		advanceAVX2(column, first, second, bonus)
+		advanceAVX2(column, between, states, bonus)
 	} else {
-		advanceGo(column, first, second, bonus)
+		advanceGo(column, between, states, bonus)
 	}
 }

@@ -126,39 +126,51 @@ done:
 	VZEROUPPER
 	RET
 
-// Y0 and Y1 are the two states, Y2 the previous letter's cost and Y3 the bonus.
-TEXT ·advanceAVX2(SB), NOSPLIT, $0-74
+// STATE lets a state be entered from the one before it, and adds its cost in frame AX. Y5 is the bonus.
+#define STATE(before, state, costs) \
+	VPMOVSXBW (costs)(AX*1), Y6; \
+	VPSUBSW   Y5, before, Y7;    \
+	VPMINSW   Y7, state, state;  \
+	VPADDSW   Y6, state, state
+
+// Y0 to Y3 are the four states. Y4 and Y8 are the costs of having finished the text before each letter.
+TEXT ·advanceAVX2(SB), NOSPLIT, $0-42
 	MOVQ         column_base+0(FP), DI
-	MOVQ         first_base+24(FP), SI
-	MOVQ         first_len+32(FP), CX
-	MOVQ         second_base+48(FP), DX
-	MOVWLZX      bonus+72(FP), AX
-	VMOVD        AX, X3
-	VPBROADCASTW X3, Y3
+	MOVQ         column_len+8(FP), CX
+	MOVQ         states+32(FP), AX
+	MOVQ         (AX), R8
+	MOVQ         24(AX), R9
+	MOVQ         48(AX), R10
+	MOVQ         72(AX), R11
+	MOVWLZX      bonus+40(FP), AX
+	VMOVD        AX, X5
+	VPBROADCASTW X5, Y5
 	VPCMPEQW     Y0, Y0, Y0
 	VPSRLW       $1, Y0, Y0
 	VMOVDQA      Y0, Y1
-	VMOVDQU      (DI), Y2
-	TESTQ        CX, CX
+	VMOVDQA      Y0, Y2
+	VMOVDQA      Y0, Y3
+	VMOVDQU      (DI), Y4
+	VMOVDQA      Y4, Y8
+	XORQ         AX, AX
+	DECQ         CX
 	JZ           done
 
 frame:
-	VPMOVSXBW (SI), Y4
-	VPMOVSXBW (DX), Y5
-	VPSUBSW   Y3, Y0, Y6
-	VPMINSW   Y6, Y1, Y1
-	VPADDSW   Y5, Y1, Y1
-	VPSUBSW   Y3, Y2, Y2
-	VPMINSW   Y2, Y0, Y0
-	VPADDSW   Y4, Y0, Y0
-	ADDQ      $32, DI
-	VMOVDQU   (DI), Y2
-	VMOVDQU   Y1, (DI)
-	ADDQ      $16, SI
-	ADDQ      $16, DX
-	DECQ      CX
-	JNZ       frame
+	STATE(Y2, Y3, R11)
+	STATE(Y8, Y2, R10)
+	STATE(Y0, Y1, R9)
+	STATE(Y4, Y0, R8)
+	VMOVDQA Y1, Y8
+	ADDQ    $32, DI
+	VMOVDQU (DI), Y4
+	VMOVDQU Y3, (DI)
+	ADDQ    $16, AX
+	DECQ    CX
+	JNZ     frame
 
 done:
+	MOVQ    between+24(FP), DI
+	VMOVDQU Y8, (DI)
 	VZEROUPPER
 	RET

@@ -10,6 +10,6 @@ func distances(out []float32, x *Vector, points []Vector, ids []int32) {
 
 func butterflies(low, high []Complex, twiddles []complex64) { butterfliesGo(low, high, twiddles) }
 
-func advance(column [][Lanes]int16, first, second [][Lanes]int8, bonus int16) {
-	advanceGo(column, first, second, bonus)
+func advance(column [][Lanes]int16, between *[Lanes]int16, states *States, bonus int16) {
+	advanceGo(column, between, states, bonus)
 }

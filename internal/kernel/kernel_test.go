@@ -44,7 +44,7 @@ func TestKernelsEqualTheirPortableVersions(t *testing.T) {
 			t.Fatalf("Butterflies of %d pairs differ", size)
 		}
 
-		column, costs := make([][Lanes]int16, size+1), make([][Lanes]int8, 2*size)
+		column, costs := make([][Lanes]int16, size+1), make([][Lanes]int8, 4*size)
 		for lane := range Lanes {
 			for i := range column {
 				column[i][lane] = int16(random.Uint32() | uint32(lane%2*0x7F00))
@@ -54,9 +54,11 @@ func TestKernelsEqualTheirPortableVersions(t *testing.T) {
 			}
 		}
 		portable := slices.Clone(column)
-		Advance(column, costs[:size], costs[size:], int16(size*40))
-		if advanceGo(portable, costs[:size], costs[size:], int16(size*40)); !slices.Equal(column, portable) {
-			t.Fatalf("Advance over %d frames: got %v, want %v", size, column, portable)
+		states := &States{costs, costs[size:], costs[2*size:], costs[3*size:]}
+		var between, portableBetween [Lanes]int16
+		Advance(column, &between, states, int16(size*40))
+		if advanceGo(portable, &portableBetween, states, int16(size*40)); !slices.Equal(column, portable) || between != portableBetween {
+			t.Fatalf("Advance over %d frames: got %v after %v, want %v after %v", size, column, between, portable, portableBetween)
 		}
 	}
 }
