@@ -2,19 +2,17 @@ package check
 
 import (
 	"iter"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf8"
+
+	"dtbkit/internal/roman"
 )
 
 var dublinCore = strings.Fields("Title Creator Subject Description Publisher Contributor Date Type Format Identifier Source Language Relation Coverage Rights")
 
-var (
-	romanNumeral = regexp.MustCompile(`(?i)^M*(CM|CD|D?C{0,4})(XC|XL|L?X{0,4})(IX|IV|V?I{0,4})$`)
-	cellElements = []string{"thead", "tfoot", "tbody", "colgroup", "col", "tr", "th", "td"}
-)
+var cellElements = []string{"thead", "tfoot", "tbody", "colgroup", "col", "tr", "th", "td"}
 
 var dtbookRules = []Rule{
 	must("dtb-meta", dtbookFile, "The head has one `dtb:uid` and a `dc:Title`, and neither is blank.", func(p *pass) {
@@ -45,7 +43,7 @@ var dtbookRules = []Rule{
 			case isPositive(number):
 			case kind == "normal":
 				p.fault(n, `the page number is %q, expected a positive integer; for other numbers set page="front" or page="special"`, number)
-			case kind == "front" && romanValue(number) == 0:
+			case kind == "front" && roman.Value(number) == 0:
 				p.fault(n, `the front page's number is %q, expected a roman numeral; for other numbers set page="special"`, number)
 			}
 		}
@@ -177,21 +175,6 @@ func noteKind(reference *node) string {
 		return "annotation"
 	}
 	return "note"
-}
-
-// romanValue returns 0 for what is no roman numeral.
-func romanValue(numeral string) (total int) {
-	if !romanNumeral.MatchString(numeral) {
-		return 0
-	}
-	worth, previous := map[rune]int{'I': 1, 'V': 5, 'X': 10, 'L': 50, 'C': 100, 'D': 500, 'M': 1000}, 0
-	for _, letter := range strings.ToUpper(numeral) {
-		if total += worth[letter]; previous < worth[letter] {
-			total -= 2 * previous
-		}
-		previous = worth[letter]
-	}
-	return total
 }
 
 // enclosing returns the nearest of n and its ancestors with this local name, or nil.

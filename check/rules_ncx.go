@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"dtbkit/internal/grammar"
+	"dtbkit/internal/roman"
 )
 
 var entryNames = []string{"navPoint", "pageTarget", "navTarget"}
@@ -162,7 +163,7 @@ func checkPageTargets(p *pass) {
 		printed, label := textOf(pagenum), labelOf(n)
 		worth, err := strconv.Atoi(printed)
 		if err != nil {
-			worth = romanValue(printed)
+			worth = roman.Value(printed)
 		}
 		switch value := strings.TrimSpace(n.Attr("value")); {
 		case n.Attr("type") != pageKind(pagenum):

@@ -11,6 +11,8 @@ import (
 
 	"golang.org/x/text/language"
 	"golang.org/x/text/language/display"
+
+	"dtbkit/internal/roman"
 )
 
 var (
@@ -125,18 +127,14 @@ func standardLanguage(written string) string {
 	return strings.Join(parts, "-")
 }
 
-var (
-	positiveInteger = regexp.MustCompile(`^0*[1-9][0-9]{0,8}$`)
-	romanNumeral    = regexp.MustCompile(`^M{0,3}(CM|CD|D?C{0,3})(XC|XL|L?X{0,3})(IX|IV|V?I{0,3})$`)
-)
+var positiveInteger = regexp.MustCompile(`^0*[1-9][0-9]{0,8}$`)
 
 // pageType returns the given type of page if the standard allows the label under it, and otherwise one that does.
 func pageType(label, given string) string {
-	upper := strings.ToUpper(label)
 	switch {
 	case given == "special" || positiveInteger.MatchString(label):
 		return given
-	case label != "" && romanNumeral.MatchString(upper) && (label == upper || label == strings.ToLower(label)):
+	case roman.StandardValue(label) > 0:
 		return "front"
 	}
 	return "special"

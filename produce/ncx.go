@@ -163,7 +163,7 @@ func (n *navigator) pages() (pages []*ncx.Target) {
 			page.Label.Text, page.Label.Language = "Unnumbered", labelLanguage
 		}
 		// A number leads to its first page. A repeat keeps its label, and is reached by paging.
-		kind, value := n.pageKind(e)
+		kind, value := pageKind(e)
 		if page.PageType = kind; !seen[number{kind, value}] {
 			seen[number{kind, value}], page.Value = true, value
 		}
