@@ -9,6 +9,8 @@ import (
 	"path"
 	"path/filepath"
 	"strings"
+
+	"dtbkit/internal/litter"
 )
 
 // ErrNoPackage is the cause when a folder or zip file holds no package file.
@@ -109,7 +111,7 @@ func (s *Source) findPackage() (err error) {
 			}
 			for _, entry := range entries {
 				switch name := entry.Name(); {
-				case strings.HasPrefix(name, ".") || name == "__MACOSX":
+				case strings.HasPrefix(name, ".") || litter.Is(name):
 				case entry.IsDir():
 					below = append(below, path.Join(folder, name))
 				case hasExtension(name, ".opf"):

@@ -1,36 +1,36 @@
 package bookmark
 
-import "fmt"
+import (
+	"fmt"
+
+	"dtbkit/internal/finding"
+)
 
 // Severity says whether a finding breaks the standard or only deserves a look.
-type Severity string
+type Severity = finding.Severity
 
 // The severities.
 const (
-	Error   Severity = "error"
-	Warning Severity = "warning"
+	Error   = finding.Error
+	Warning = finding.Warning
 )
 
 // Rule is something that this package checks.
-type Rule struct {
-	Name     string
-	Severity Severity
-	Doc      string
-}
+type Rule = finding.Rule
 
 var (
-	ruleUID       = Rule{"bmk-uid", Error, "A bookmark set's uid is the book's uid."}
-	ruleURI       = Rule{"bmk-uri", Error, "A mark's URI names a par or seq in a SMIL file of the spine."}
-	ruleNCXRef    = Rule{"bmk-ncxref", Error, "A mark's ncxRef names a navPoint of the NCX, and not one of another part of the book."}
-	ruleNCXPick   = Rule{"bmk-ncxref-pick", Warning, "A mark's ncxRef names the last navPoint at or before it, not a higher heading or a page."}
-	ruleTime      = Rule{"bmk-time", Error, "A timeOffset is a clock value."}
-	ruleChar      = Rule{"bmk-char", Error, "A charOffset is a whole number, 0 or more."}
-	ruleRange     = Rule{"bmk-range", Warning, "An offset stays within the sound or text of its par or seq."}
-	ruleAgree     = Rule{"bmk-offsets-agree", Warning, "A mark's timeOffset and charOffset lead to the same words."}
-	ruleOrder     = Rule{"bmk-hilite-order", Warning, "A highlight does not end before it starts."}
-	ruleNoteAudio = Rule{"bmk-note-audio", Error, "A spoken note's file exists, is MP3, WAV or AAC, and holds the note's clip."}
-	ruleForm      = Rule{"bmk-form", Warning, "A bookmark file has the plain 2005 form, without the liberties that some players take."}
-	ruleProof     = Rule{"bmk-proof", Error, "Marks at the start, middle and end of every par lead back there, by time and by character, once written and read."}
+	ruleUID       = finding.Must("bmk-uid", "A bookmark set's uid is the book's uid.")
+	ruleURI       = finding.Must("bmk-uri", "A mark's URI names a par or seq in a SMIL file of the spine.")
+	ruleNCXRef    = finding.Must("bmk-ncxref", "A mark's ncxRef names a navPoint of the NCX, and not one of another part of the book.")
+	ruleNCXPick   = finding.Should("bmk-ncxref-pick", "A mark's ncxRef names the last navPoint at or before it, not a higher heading or a page.")
+	ruleTime      = finding.Must("bmk-time", "A timeOffset is a clock value.")
+	ruleChar      = finding.Must("bmk-char", "A charOffset is a whole number, 0 or more.")
+	ruleRange     = finding.Should("bmk-range", "An offset stays within the sound or text of its par or seq.")
+	ruleAgree     = finding.Should("bmk-offsets-agree", "A mark's timeOffset and charOffset lead to the same words.")
+	ruleOrder     = finding.Should("bmk-hilite-order", "A highlight does not end before it starts.")
+	ruleNoteAudio = finding.Must("bmk-note-audio", "A spoken note's file exists, is MP3, WAV or AAC, and holds the note's clip.")
+	ruleForm      = finding.Should("bmk-form", "A bookmark file has the plain 2005 form, without the liberties that some players take.")
+	ruleProof     = finding.Must("bmk-proof", "Marks at the start, middle and end of every par lead back there, by time and by character, once written and read.")
 )
 
 // Rules returns the rules that findings name. Prove reports the last, and Verify the others.
@@ -39,21 +39,7 @@ func Rules() []Rule {
 }
 
 // Finding is a broken rule. Line is 0 when it has no one place.
-type Finding struct {
-	Rule     string   `json:"rule"`
-	Severity Severity `json:"severity"`
-	File     string   `json:"file"`
-	Line     int      `json:"line"`
-	Message  string   `json:"message"`
-}
-
-func (f Finding) String() string {
-	where := f.File
-	if f.Line > 0 {
-		where = fmt.Sprintf("%s:%d", f.File, f.Line)
-	}
-	return fmt.Sprintf("%s: %s %s: %s", where, f.Severity, f.Rule, f.Message)
-}
+type Finding = finding.Finding
 
 // findings collects what is wrong with one file.
 type findings struct {
@@ -62,5 +48,5 @@ type findings struct {
 }
 
 func (f *findings) add(rule Rule, line int, format string, args ...any) {
-	f.list = append(f.list, Finding{rule.Name, rule.Severity, f.file, line, fmt.Sprintf(format, args...)})
+	f.list = append(f.list, Finding{Rule: rule.Name, Severity: rule.Severity, File: f.file, Line: line, Message: fmt.Sprintf(format, args...)})
 }

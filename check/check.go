@@ -1,9 +1,8 @@
 // Package check validates a DAISY 3 book of any producer against ANSI/NISO Z39.86, in the
 // edition of 2005 or 2002, and can listen to whether its sound is its text.
 //
-// Every file is read once, and as far as it can be. Each [Rule] is then a value whose function
-// looks at one file at a time. A rule keeps silent about a fault that another rule owns, and
-// what it could not look at is reported as skipped.
+// Each format's rules, and those of listening, are in a package below this one. What a [Rule]
+// could not look at is reported as skipped.
 package check
 
 import (
@@ -21,6 +20,11 @@ import (
 
 	"dtbkit/audio"
 	"dtbkit/book"
+	"dtbkit/bookmark"
+	"dtbkit/check/internal/daisy3"
+	"dtbkit/check/internal/listen"
+	"dtbkit/convert"
+	"dtbkit/internal/finding"
 )
 
 // Options say how to check. The zero value is a strict check that does not listen.
@@ -68,28 +72,27 @@ func Path(ctx context.Context, path string, options Options) (*Report, error) {
 	if cause, ok := errors.AsType[*fs.PathError](err); ok {
 		return nil, fmt.Errorf("cannot open %s: %w", path, cause.Err)
 	}
-	s := &subject{Options: options, report: newReport(path)}
 	extension := strings.ToLower(filepath.Ext(path))
-	s.zipped = info.Mode().IsRegular() && (extension == ".zip" || startsAsZip(path))
-	if info.IsDir() || s.zipped || extension == ".opf" && !options.Alone {
-		return s.checkSource(ctx, path)
+	zipped := info.Mode().IsRegular() && (extension == ".zip" || startsAsZip(path))
+	if info.IsDir() || zipped || extension == ".opf" && !options.Alone {
+		return checkSource(ctx, path, zipped, options)
 	}
 	// The user named this file, so a link to it is followed; links in the book are not.
-	if path, err = filepath.EvalSymlinks(path); err != nil {
+	target, err := filepath.EvalSymlinks(path)
+	if err != nil {
 		return nil, err
 	}
-	folder, err := book.OpenFolder(filepath.Dir(path))
+	folder, err := book.OpenFolder(filepath.Dir(target))
 	if err != nil {
 		return nil, err
 	}
 	defer func() { _ = folder.Close() }() // only read
-	opened, err := folder.FS.Open(filepath.Base(path))
+	opened, err := folder.FS.Open(filepath.Base(target))
 	if err != nil {
-		return nil, fmt.Errorf("cannot open %s: %w", s.report.Book, errors.Unwrap(err))
+		return nil, fmt.Errorf("cannot open %s: %w", path, errors.Unwrap(err))
 	}
 	opened.Close()
-	s.fsys = folder.FS
-	return s.check(ctx, s.loadAlone(ctx, filepath.Base(path)))
+	return subject{path: path, fsys: folder.FS, main: filepath.Base(target), alone: true}.check(ctx, options)
 }
 
 func startsAsZip(path string) bool {
@@ -103,19 +106,19 @@ func startsAsZip(path string) bool {
 	return err == nil && string(magic[:]) == "PK\x03\x04"
 }
 
-func (s *subject) checkSource(ctx context.Context, path string) (*Report, error) {
+func checkSource(ctx context.Context, path string, zipped bool, options Options) (*Report, error) {
 	source, err := book.OpenSource(path)
 	if refused, ok := errors.AsType[*book.RefusedError](err); ok {
-		s.report.Findings = []Finding{{Rule: inputRefused, Severity: Error, File: filepath.Base(path), Message: refused.Cause}}
-		s.report.Skipped = []Skip{{Reason: "the zip file was refused", Rules: ruleNames(conformanceRules())}}
-		return s.report, nil
+		report := newReport(path)
+		report.Findings = []Finding{{Rule: daisy3.InputRefused, Severity: Error, File: filepath.Base(path), Message: refused.Cause}}
+		report.Skipped = []Skip{{Reason: "the zip file was refused", Rules: finding.Names(daisy3.Rules())}}
+		return report, nil
 	}
 	if err != nil {
 		return nil, err
 	}
 	defer func() { _ = source.Close() }() // only read
-	s.fsys = source.FS
-	return s.check(ctx, s.loadBook(ctx, source.Package))
+	return subject{path: path, fsys: source.FS, main: source.Package, zipped: zipped}.check(ctx, options)
 }
 
 // Book checks the book whose package file is at packagePath in fsys.
@@ -124,19 +127,32 @@ func Book(ctx context.Context, fsys fs.FS, packagePath string, options Options) 
 	if err := options.Validate(); err != nil {
 		return nil, err
 	}
-	s := &subject{Options: options, fsys: fsys, report: newReport(packagePath)}
-	return s.check(ctx, s.loadBook(ctx, packagePath))
+	return subject{path: packagePath, fsys: fsys, main: packagePath}.check(ctx, options)
 }
 
-func (s *subject) check(ctx context.Context, loading error) (*Report, error) {
-	if loading != nil {
-		return nil, loading
+// subject is what is checked: a book by its main file, or one file alone.
+type subject struct {
+	path, main    string
+	fsys          fs.FS
+	alone, zipped bool
+}
+
+func (s subject) check(ctx context.Context, o Options) (*Report, error) {
+	log := &finding.Log{Findings: []Finding{}, Passed: []string{}}
+	found, err := daisy3.Check(ctx, s.fsys, s.main, s.alone,
+		daisy3.Options{Tolerance: o.Tolerance, Ignore: o.Ignore, Measured: o.Measured, Trusted: o.Trusted, Listen: o.Listen, Zipped: s.zipped}, log)
+	var levels []Levels
+	if found.Audible != nil {
+		levels, err = listen.Check(ctx, *found.Audible, listen.Options{Profile: o.Profile, Decoder: o.Decoder, Ignore: o.Ignore, Progress: o.Progress}, log)
 	}
-	for _, stage := range []func(context.Context) error{s.runRules, s.runOthers} {
-		if err := cmp.Or(stage(ctx), ctx.Err()); err != nil {
-			return nil, err
-		}
+	if err := cmp.Or(err, ctx.Err()); err != nil {
+		return nil, err
 	}
-	s.report.settle(s.Ignore)
-	return s.report, nil
+	log.Settle(o.Ignore)
+	return &Report{Book: s.path, Title: found.Title, Standard: found.Standard, Findings: log.Findings, Skipped: log.Skipped, Passed: log.Passed, Levels: levels}, nil
+}
+
+// Rules returns every rule, topic by topic.
+func Rules() []Rule {
+	return slices.Concat(daisy3.Rules(), listen.Rules, finding.Topic("Bookmarks", bookmark.Rules()), finding.Topic("BookX", convert.BookXRules()))
 }

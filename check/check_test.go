@@ -15,6 +15,8 @@ import (
 	"time"
 
 	"dtbkit/audio"
+	"dtbkit/check/internal/listen"
+	"dtbkit/internal/finding"
 	"dtbkit/internal/testenv"
 )
 
@@ -210,7 +212,7 @@ func TestHostileBooksAreRefused(t *testing.T) {
 	if err := os.Symlink(outside, filepath.Join(folder, "a.wav")); err != nil {
 		t.Skip(err)
 	}
-	expectRules(t, checkPath(t, folder, Options{Listen: true, Ignore: ruleNames(listeningRules)}), inputRefused)
+	expectRules(t, checkPath(t, folder, Options{Listen: true, Ignore: finding.Names(listen.Rules)}), inputRefused)
 }
 
 func TestFindingsAreBounded(t *testing.T) {

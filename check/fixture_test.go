@@ -10,7 +10,11 @@ import (
 	"testing"
 	"testing/fstest"
 
+	"dtbkit/check/internal/daisy3"
+	"dtbkit/check/internal/listen"
+	"dtbkit/internal/finding"
 	"dtbkit/internal/testenv"
+	"dtbkit/internal/xmltree"
 )
 
 // fixture is a book in memory.
@@ -153,3 +157,10 @@ func expectRules(t testing.TB, report *Report, want ...string) {
 func isSkipped(report *Report, rule string) bool {
 	return !slices.Contains(report.Passed, rule) && slices.ContainsFunc(report.Skipped, func(s Skip) bool { return slices.Contains(s.Rules, rule) })
 }
+
+const inputRefused, bookmarkProof, distName, maxFindings = daisy3.InputRefused, "bmk-proof", daisy3.DistName, finding.MostListed
+
+type node = xmltree.Node
+
+// textRules are those that need real speech.
+var textRules = listen.Rules[:3]

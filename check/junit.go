@@ -5,6 +5,8 @@ import (
 	"io"
 	"slices"
 	"strings"
+
+	"dtbkit/internal/finding"
 )
 
 type junitCounts struct {
@@ -76,7 +78,7 @@ func (o Outcome) junitCases(failOn Severity) (cases []junitCase) {
 	}
 	failures, remarks, reasons := map[string][]string{}, map[string][]string{}, map[string][]string{}
 	for _, f := range o.Findings {
-		if f.fails(failOn) {
+		if fails(f, failOn) {
 			failures[f.Rule] = append(failures[f.Rule], f.String())
 		} else {
 			remarks[f.Rule] = append(remarks[f.Rule], f.String())
@@ -87,7 +89,7 @@ func (o Outcome) junitCases(failOn Severity) (cases []junitCase) {
 			reasons[rule] = append(reasons[rule], skip.Reason)
 		}
 	}
-	for _, rule := range ruleNames(Rules()) {
+	for _, rule := range finding.Names(Rules()) {
 		test := junitCase{Name: rule, Class: o.Book, Output: strings.Join(remarks[rule], "\n")}
 		switch {
 		case failures[rule] != nil:

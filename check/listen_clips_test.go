@@ -5,6 +5,9 @@ import (
 	"math"
 	"slices"
 	"testing"
+
+	"dtbkit/check/internal/listen"
+	"dtbkit/internal/finding"
 )
 
 // sung returns a recording with a syllable from 0.2 to 0.7 of each second, and then applies change to each sample.
@@ -51,11 +54,11 @@ func TestEachListeningRuleAlone(t *testing.T) {
 		{"level-peak", 4.3, put("b.wav", sung(6, during(4.3, 4.31, func(at float64) float64 { return 0.9 * tone(at) }))), func(p *Profile) { p.PeakMax = -3 }},
 		{"level-noise", -1, put("b.wav", sung(6, func(at, sample float64) float64 { return sample + 0.003*tone(at/4) })), func(p *Profile) { p.NoiseMax = -60 }},
 	}
-	tested := ruleNames(textRules) // in listen_test.go, with real speech
+	tested := finding.Names(textRules) // in listen_test.go, with real speech
 	for _, c := range cases {
 		tested = append(tested, c.rule)
 		t.Run(c.rule, func(t *testing.T) {
-			options := Options{Listen: true, Ignore: ruleNames(textRules), Profile: DefaultProfile()}
+			options := Options{Listen: true, Ignore: finding.Names(textRules), Profile: DefaultProfile()}
 			if c.profile != nil {
 				c.profile(options.Profile)
 			}
@@ -70,7 +73,7 @@ func TestEachListeningRuleAlone(t *testing.T) {
 			}
 		})
 	}
-	for _, rule := range ruleNames(listeningRules) {
+	for _, rule := range finding.Names(listen.Rules) {
 		if !slices.Contains(tested, rule) {
 			t.Errorf("no test breaks %s", rule)
 		}

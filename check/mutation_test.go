@@ -6,6 +6,8 @@ import (
 	"slices"
 	"testing"
 
+	"dtbkit/internal/finding"
+	"dtbkit/internal/grammar"
 	"dtbkit/internal/xmltree"
 )
 
@@ -29,15 +31,16 @@ func TestMangledBooks(t *testing.T) {
 			t.Fatal(err)
 		}
 		f.set(name, text.Bytes())
-		report, err := Book(t.Context(), f.files, opfName, Options{Listen: round%10 == 0, Ignore: ruleNames(textRules)})
+		report, err := Book(t.Context(), f.files, opfName, Options{Listen: round%10 == 0, Ignore: finding.Names(textRules)})
 		if err != nil {
 			t.Fatal(err)
 		}
 		expectPlaces(t, report)
-		s := &subject{fsys: f.files}
-		mangled := s.add(name, nil)
-		if s.read(mangled); len(mangled.problems) > 0 && !report.Fails(Error) {
-			t.Errorf("no error, although %s: %s", name, mangled.problems[0].Message)
+		if doc, err = xmltree.Parse(&text, name, nil); err != nil || report.Fails(Error) {
+			continue
+		}
+		if g, _ := grammar.Identify(doc); g != nil && len(g.Validate(doc)) > 0 {
+			t.Errorf("no error, although %s: %s", name, g.Validate(doc)[0].Message)
 		}
 	}
 }

@@ -1,12 +1,29 @@
 package check
 
 import (
-	"cmp"
-	"fmt"
 	"slices"
-	"strings"
-	"unicode"
+
+	"dtbkit/internal/finding"
+	"dtbkit/internal/meter"
 )
+
+type (
+	// Rule is one thing that a book must or should meet: its Name, Severity, Topic and Doc.
+	Rule = finding.Rule
+	// Severity says how bad a finding is.
+	Severity = finding.Severity
+	// Finding is one breach of a Rule: its Severity, File, Line, Message, Element and where to Listen.
+	Finding = finding.Finding
+	// Moment is a time in a recording: Audio and Seconds.
+	Moment = finding.Moment
+	// Skip names Rules that could not look at all that they apply to, and the Reason.
+	Skip = finding.Skip
+	// Levels is the measurement of one recording: its File, Seconds, RMS, Peak, Noise and Clipped.
+	Levels = meter.Levels
+)
+
+// An error breaks a requirement. A warning breaks a recommendation, or is legal and fails in players.
+const Error, Warning = finding.Error, finding.Warning
 
 // Report is what a check found.
 type Report struct {
@@ -19,49 +36,6 @@ type Report struct {
 	Passed []string `json:"passed"`
 	// Levels has a measurement of each recording, after listening.
 	Levels []Levels `json:"levels,omitempty"`
-}
-
-// Finding is one breach of a rule.
-type Finding struct {
-	Rule     string   `json:"rule"`
-	Severity Severity `json:"severity"`
-	File     string   `json:"file"` // relative to the package file
-	Line     int      `json:"line"` // 0 when it has no one place
-	Message  string   `json:"message"`
-	// Element is the path to the element at fault, such as /ncx/navMap/navPoint[2].
-	Element string `json:"element,omitempty"`
-	// Listen is where to hear the fault.
-	Listen *Moment `json:"listen,omitempty"`
-}
-
-// Moment is a time in a recording.
-type Moment struct {
-	Audio   string  `json:"audio"`
-	Seconds float64 `json:"time"`
-}
-
-func (f Finding) String() string {
-	place := f.File
-	if f.Line > 0 {
-		place = fmt.Sprintf("%s:%d", f.File, f.Line)
-	}
-	return printable(fmt.Sprintf("%s: %s %s: %s", place, f.Severity, f.Rule, f.Message))
-}
-
-// printable keeps a name in a book from starting a line of its own or steering the terminal.
-func printable(text string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) {
-			return ' '
-		}
-		return r
-	}, text)
-}
-
-// Skip names rules that could not look at all that they apply to, and says why.
-type Skip struct {
-	Reason string   `json:"reason"`
-	Rules  []string `json:"rules"`
 }
 
 func newReport(path string) *Report {
@@ -80,36 +54,7 @@ func (r *Report) Count(severity Severity) (count int) {
 
 // Fails reports whether any finding is as bad as severity.
 func (r *Report) Fails(severity Severity) bool {
-	return slices.ContainsFunc(r.Findings, func(f Finding) bool { return f.fails(severity) })
+	return slices.ContainsFunc(r.Findings, func(f Finding) bool { return fails(f, severity) })
 }
 
-func (f Finding) fails(severity Severity) bool { return f.Severity == Error || severity == Warning }
-
-func (r *Report) skip(reason string, rules ...string) {
-	r.Skipped = append(r.Skipped, Skip{reason, rules})
-}
-
-// settle sorts the findings, joins the skips of one reason, and leaves in Passed only the rules that did.
-func (r *Report) settle(ignored []string) {
-	r.Findings = slices.DeleteFunc(r.Findings, func(f Finding) bool { return slices.Contains(ignored, f.Rule) })
-	slices.SortStableFunc(r.Findings, func(a, b Finding) int { return cmp.Or(cmp.Compare(a.File, b.File), cmp.Compare(a.Line, b.Line)) })
-	if len(ignored) > 0 {
-		r.skip("ignored on request", ignored...)
-	}
-	unpassed, reasons, joined := map[string]bool{}, map[string]int{}, []Skip{}
-	for _, skip := range r.Skipped {
-		at, seen := reasons[skip.Reason]
-		if !seen {
-			at, reasons[skip.Reason], joined = len(joined), len(joined), append(joined, Skip{Reason: skip.Reason})
-		}
-		for _, rule := range skip.Rules {
-			if unpassed[rule] = true; !slices.Contains(joined[at].Rules, rule) {
-				joined[at].Rules = append(joined[at].Rules, rule)
-			}
-		}
-	}
-	for _, f := range r.Findings {
-		unpassed[f.Rule] = true
-	}
-	r.Skipped, r.Passed = joined, slices.DeleteFunc(r.Passed, func(rule string) bool { return unpassed[rule] })
-}
+func fails(f Finding, severity Severity) bool { return f.Severity == Error || severity == Warning }

@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"dtbkit/check/internal/daisy3"
 )
 
 const (
@@ -217,7 +219,7 @@ func TestNoSMIL(t *testing.T) {
 }
 
 func TestEveryRuleHasABreach(t *testing.T) {
-	for _, rule := range conformanceRules() {
+	for _, rule := range daisy3.Rules() {
 		if breaches[rule.Name] == nil && rule.Name != "opf-smil" {
 			t.Errorf("no test breaks %s", rule.Name)
 		}

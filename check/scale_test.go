@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"dtbkit/internal/testenv"
+	"dtbkit/smil"
 )
 
 // generated returns a sound book with a SMIL file for each heading, and a clip of 10 ms for each sentence.
@@ -26,10 +27,10 @@ func generated(t testing.TB, sentences, headings int) *fixture {
 			}
 			fmt.Fprintf(&text, form, h, s)
 			fmt.Fprintf(&pars, `<par id="p%d"><text src="book.xml#s%d-%[1]d"/><audio src="a.wav" clipBegin="%[3]s" clipEnd="%s"/></par>`+"\n",
-				s, h, clock(time.Duration(s)*step), clock(time.Duration(s+1)*step))
+				s, h, smil.FormatClock(time.Duration(s)*step), smil.FormatClock(time.Duration(s+1)*step))
 		}
 		text.WriteString("</level1>")
-		head := strings.Replace(opening, `content="0"`, `content="`+clock(time.Duration((h-1)*each)*step)+`"`, 1)
+		head := strings.Replace(opening, `content="0"`, `content="`+smil.FormatClock(time.Duration((h-1)*each)*step)+`"`, 1)
 		f.set(fmt.Sprint(h, ".smil"), []byte(head+`<body><seq id="main">`+pars.String()+"</seq></body></smil>"))
 		fmt.Fprintf(&points, `<navPoint id="c%d" playOrder="%[1]d"><navLabel><text>Tide %[1]d</text></navLabel><content src="%[1]d.smil#p0"/></navPoint>`+"\n", h)
 		fmt.Fprintf(&items, `<item id="f%d" href="%[1]d.smil" media-type="application/smil"/>`+"\n", h)
@@ -42,7 +43,7 @@ func generated(t testing.TB, sentences, headings int) *fixture {
 	fill(ncxName, `<navPoint.*`, points.String())
 	fill(opfName, `<item id="one".*`, items.String())
 	together(listing("a", "a.wav", "audio/x-wav"), inOPF(`<itemref idref="one"/>`, spine.String(), "textNCX", "audioFullText",
-		`content="0"`, `content="`+clock(time.Duration(each*headings)*step)+`"`))(f)
+		`content="0"`, `content="`+smil.FormatClock(time.Duration(each*headings)*step)+`"`))(f)
 	return f
 }
 

@@ -10,6 +10,8 @@ import (
 	"slices"
 
 	"dtbkit/book"
+	"dtbkit/check/internal/daisy3"
+	"dtbkit/internal/prose"
 	"dtbkit/internal/table"
 )
 
@@ -31,8 +33,8 @@ func Books(path string) []string {
 	for _, name := range several.Packages {
 		paths = append(paths, filepath.Join(path, filepath.FromSlash(name)))
 	}
-	if _, err := os.Stat(filepath.Join(path, distName)); err == nil {
-		paths = append(paths, filepath.Join(path, distName))
+	if _, err := os.Stat(filepath.Join(path, daisy3.DistName)); err == nil {
+		paths = append(paths, filepath.Join(path, daisy3.DistName))
 	}
 	return paths
 }
@@ -109,7 +111,7 @@ func (s *Summary) WriteText(w io.Writer) error {
 	if err := s.table().WriteText(w); err != nil {
 		return err
 	}
-	_, err := fmt.Fprintf(w, "Checked %s: %d passed, %d failed, %d could not be opened.\n", plural(len(s.Books), "book"), s.Count(Passed), s.Count(Failed), s.Count(Unopened))
+	_, err := fmt.Fprintf(w, "Checked %s: %d passed, %d failed, %d could not be opened.\n", prose.Plural(len(s.Books), "book"), s.Count(Passed), s.Count(Failed), s.Count(Unopened))
 	return err
 }
 

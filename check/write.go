@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"io"
 	"strings"
+
+	"dtbkit/internal/prose"
 )
 
 // shownPerRule is how many findings of one rule the text form lists, so that one cause does not bury the rest.
@@ -14,7 +16,9 @@ const shownPerRule = 20
 // Unless all is set, it lists the first 20 findings of a rule and counts the others.
 func (r *Report) WriteText(w io.Writer, all bool) error {
 	var out strings.Builder
-	line := func(format string, args ...any) { out.WriteString(printable(fmt.Sprintf(format, args...)) + "\n") }
+	line := func(format string, args ...any) {
+		out.WriteString(prose.Printable(fmt.Sprintf(format, args...)) + "\n")
+	}
 	counts := map[string]int{}
 	var folded []string
 	for _, f := range r.Findings {
@@ -39,10 +43,10 @@ func (r *Report) WriteText(w io.Writer, all bool) error {
 		if all || len(skip.Rules) <= mostNamed {
 			line("Skipped, as %s: %s.", skip.Reason, strings.Join(skip.Rules, ", "))
 		} else {
-			line("Skipped, as %s: %s, which --all names.", skip.Reason, plural(len(skip.Rules), "rule"))
+			line("Skipped, as %s: %s, which --all names.", skip.Reason, prose.Plural(len(skip.Rules), "rule"))
 		}
 	}
-	line("%s: %s, %s; %s passed, %d skipped.", r.Book, plural(r.Count(Error), "error"), plural(r.Count(Warning), "warning"), plural(len(r.Passed), "rule"), r.skippedRules())
+	line("%s: %s, %s; %s passed, %d skipped.", r.Book, prose.Plural(r.Count(Error), "error"), prose.Plural(r.Count(Warning), "warning"), prose.Plural(len(r.Passed), "rule"), r.skippedRules())
 	_, err := io.WriteString(w, out.String())
 	return err
 }

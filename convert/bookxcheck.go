@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"dtbkit/dtbook"
 	"dtbkit/internal/xmltree"
 )
 
@@ -16,8 +17,8 @@ import (
 var mendedLater = names(ruleLink.Name, ruleNoteRef.Name, ruleDate.Name, ruleImageType.Name, ruleCover.Name)
 
 // CheckBookX returns the problems of a BookX document in the order of their lines: those of its
-// grammar, and those that the specification leaves to a conformance checker.
-func CheckBookX(tree *xmltree.Document) []Problem {
+// grammar, and those that the specification leaves to a conformance checker. [dtbook.ParseTree] reads one.
+func CheckBookX(tree *dtbook.Tree) []Problem {
 	c := bookxChecker{problems: checkBookXMeaning(tree.Root)}
 	c.prolog(tree)
 	for _, p := range bookxGrammar.Validate(tree) {

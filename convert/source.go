@@ -155,7 +155,7 @@ func (r *reader) reportFaults(tree *xmltree.Document) {
 	for _, fault := range tree.Faults {
 		switch {
 		case fault.Kind != xmltree.UndeclaredEntity:
-			r.warnings = append(r.warnings, Warning{r.file, fault.Line, fault.Message, fault.Kind == xmltree.MissingEntity})
+			r.warnings = append(r.warnings, Warning{File: r.file, Line: fault.Line, Message: fault.Message, Incomplete: fault.Kind == xmltree.MissingEntity})
 		case !declaresHTMLEntities(tree):
 			r.repaired(fault.Line, "%s", fault.Message)
 		}

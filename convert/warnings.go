@@ -6,21 +6,11 @@ import (
 	"slices"
 	"strings"
 
-	"dtbkit/internal/xmltree"
+	"dtbkit/internal/finding"
 )
 
-// Warning is a fault that was repaired. Line is 0 when it has no one place.
-type Warning struct {
-	File    string
-	Line    int
-	Message string
-	// Incomplete tells that text is missing, because a file that holds it is.
-	Incomplete bool
-}
-
-func (w Warning) String() string {
-	return (&xmltree.Error{File: w.File, Line: w.Line, Cause: w.Message}).Error()
-}
+// Warning is a fault that was repaired: a File, a Line, a Message, and whether text is missing, so that the source is Incomplete.
+type Warning = finding.Remark
 
 // warner gathers warnings.
 type warner struct {

@@ -12,6 +12,7 @@ import (
 	"strconv"
 	"strings"
 
+	"dtbkit/internal/finding"
 	"dtbkit/internal/xmltree"
 )
 
@@ -35,9 +36,14 @@ type Document struct {
 }
 
 // Warning is a repaired fault. Line is 0 when it has no one place.
-type Warning struct {
-	Line    int
-	Message string
+type Warning = finding.Remark
+
+// Tree is any XML file, with its lines. [FromTree], convert.CheckBookX and smil.ReadClip take one.
+type Tree = xmltree.Document
+
+// ParseTree reads XML of any kind. Its arguments are those of [Read].
+func ParseTree(r io.Reader, name string, folder fs.FS) (*Tree, error) {
+	return xmltree.Parse(r, name, folder)
 }
 
 // Read reads a DTBook file. name appears in errors, with a line number. folder, which may be
@@ -51,7 +57,7 @@ func Read(r io.Reader, name string, folder fs.FS) (*Document, error) {
 }
 
 // FromTree makes a Document of parsed or generated XML, which it takes over.
-func FromTree(tree *xmltree.Document) (*Document, error) {
+func FromTree(tree *Tree) (*Document, error) {
 	if tree.Root.Local() != "dtbook" {
 		return nil, tree.Errorf(tree.Root, "the root element is <%s>, expected <dtbook>", tree.Root.Name)
 	}
@@ -60,7 +66,7 @@ func FromTree(tree *xmltree.Document) (*Document, error) {
 	}
 	d := &Document{Tree: tree, ids: map[string]bool{}, counters: map[string]int{}}
 	for _, fault := range tree.Faults {
-		d.Warnings = append(d.Warnings, Warning{fault.Line, fault.Message})
+		d.Warnings = append(d.Warnings, Warning{File: tree.Name, Line: fault.Line, Message: fault.Message})
 	}
 	if err := d.repairProlog(); err != nil {
 		return nil, err

@@ -44,6 +44,7 @@ var (
 	// unbroken elements are not divided into sentences, whatever stops they hold.
 	unbroken = names(`h1 h2 h3 h4 h5 h6 hd bridgehead doctitle docauthor covertitle title author byline dateline
 		line dt lic sent w abbr acronym code samp kbd sub sup`)
+	markers  = names("pagenum noteref annoref linenum")
 	headings = names("h1 h2 h3 h4 h5 h6 hd")
 	levels   = names("level level1 level2 level3 level4 level5 level6")
 )
@@ -108,3 +109,26 @@ func Label(e *Node) string {
 
 // IsInline reports whether e can be part of a sentence.
 func IsInline(e *Node) bool { return phrases.has(e) || atoms.has(e) }
+
+// SentenceOf returns the sentence, or failing that the heading, line or paragraph, that e is part of.
+func SentenceOf(e *Node) *Node {
+	for IsInline(e) && e.Parent != nil {
+		e = e.Parent
+	}
+	return e
+}
+
+// IsMarker reports whether e is a page or line number, or a reference to a note.
+func IsMarker(e *Node) bool { return markers[e.Local()] }
+
+// IsNote reports whether e is a note or an annotation.
+func IsNote(e *Node) bool { return Name(e) == "note" || Name(e) == "annotation" }
+
+// NoteID returns the id that a noteref or annoref leads to in this document, or "".
+func NoteID(e *Node) string {
+	if name := Name(e); name != "noteref" && name != "annoref" {
+		return ""
+	}
+	target := e.Attr("idref")
+	return target[strings.IndexByte(target, '#')+1:]
+}

@@ -19,7 +19,7 @@ var versionPattern = regexp.MustCompile(`2005-[123]`)
 func (d *Document) Version() string { return d.Tree.Root.Attr("version") }
 
 func (d *Document) warn(line int, format string, args ...any) {
-	d.Warnings = append(d.Warnings, Warning{line, fmt.Sprintf(format, args...)})
+	d.Warnings = append(d.Warnings, Warning{File: d.Tree.Name, Line: line, Message: fmt.Sprintf(format, args...)})
 }
 
 // repairProlog makes the DOCTYPE, the version and the namespace agree.

@@ -15,31 +15,31 @@ import (
 
 // fixer checks the fixes against the book and hands them to the aligner. It gathers every refusal.
 type fixer struct {
-	*build
-	plan     *plan
-	refusals []error
+	recordings []recording
+	plan       *plan
+	refusals   []error
 }
 
-func (b *build) applyFixes(p *plan) error {
-	f := &fixer{build: b, plan: p}
-	for _, cut := range b.fixes.Cut {
+func (p *plan) applyFixes(fixes *Fixes, recordings []recording) error {
+	f := &fixer{recordings: recordings, plan: p}
+	for _, cut := range fixes.Cut {
 		f.cut(cut)
 	}
-	for _, fix := range b.fixes.Unread {
+	for _, fix := range fixes.Unread {
 		if unit, ok := f.unit(fix.Line, "the unread mark", fix.ID, fix.Text); ok {
 			for i := unit.first; i < unit.end; i++ {
 				p.job.Units[i].Unread = true
 			}
 		}
 	}
-	for _, pin := range b.fixes.Pins {
+	for _, pin := range fixes.Pins {
 		f.pin(pin)
 	}
 	return errors.Join(f.refusals...)
 }
 
 func (f *fixer) refuse(line int, format string, args ...any) {
-	f.refusals = append(f.refusals, fmt.Errorf("%s:%d: %s", f.Fixes, line, fmt.Sprintf(format, args...)))
+	f.refusals = append(f.refusals, fmt.Errorf("%s:%d: %s", f.plan.fixesFile, line, fmt.Sprintf(format, args...)))
 }
 
 func sameText(a, b string) bool {
@@ -70,7 +70,7 @@ func (f *fixer) whereNow(text string) string {
 
 // moment checks that a recording exists and reaches a time.
 func (f *fixer) moment(line int, what, name string, at Seconds) (sound int, ok bool) {
-	sound = slices.IndexFunc(f.recordings, func(r *recording) bool { return sameText(r.source, strings.ReplaceAll(name, `\`, "/")) })
+	sound = slices.IndexFunc(f.recordings, func(r recording) bool { return sameText(r.source, strings.ReplaceAll(name, `\`, "/")) })
 	switch {
 	case sound < 0:
 		f.refuse(line, "%s names the recording %q, which is not among this book's; use its source file name", what, name)
@@ -115,8 +115,8 @@ func (f *fixer) pin(pin Pin) {
 	}
 }
 
-func (b *build) explainPins(p *plan, conflict *align.PinError) error {
+func (p *plan) explainPins(conflict *align.PinError) error {
 	earlier, later := p.pins[conflict.Earlier.Unit], p.pins[conflict.Later.Unit]
 	return fmt.Errorf("%s:%d: the pins for %s and %s contradict each other: %[3]s comes first in the text, but is pinned at %[5]s in %s, and %[4]s at %[7]s in %s (line %d)",
-		b.Fixes, earlier.Line, earlier.ID, later.ID, clock(earlier.Begin), earlier.Audio, clock(later.Begin), later.Audio, later.Line)
+		p.fixesFile, earlier.Line, earlier.ID, later.ID, clock(earlier.Begin), earlier.Audio, clock(later.Begin), later.Audio, later.Line)
 }

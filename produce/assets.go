@@ -2,10 +2,10 @@ package produce
 
 import (
 	"context"
-	_ "embed"
 	"encoding/base64"
 	"errors"
 	"fmt"
+	"os"
 	"path"
 	"path/filepath"
 	"regexp"
@@ -16,9 +16,9 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"dtbkit/dtbook"
+	"dtbkit/edition"
 	"dtbkit/internal/locate"
 	"dtbkit/internal/xmltree"
-	opf "dtbkit/package"
 )
 
 // maxAssetBytes bounds an image or a style sheet, which is held in memory.
@@ -26,48 +26,35 @@ const maxAssetBytes = 256 << 20
 
 // assets copies the files that the text refers to, under portable names, and mends the references.
 type assets struct {
-	*build
+	doc    *dtbook.Document
+	folder *os.Root // the source's
+	stage  *stage
+	log    *log
+	files  []edition.File
 	copied map[string]string // the name in the book, by media kind and path in the source's folder
 	taken  map[string]bool   // lower-cased names in the book
 	err    error             // the first failure to write
 }
 
-func (b *build) copyAssets(ctx context.Context) error {
-	a := &assets{build: b, copied: map[string]string{}, taken: map[string]bool{}}
-	for _, file := range b.doc.Files() {
+func gatherAssets(ctx context.Context, text *dtbook.Document, folder *os.Root, stage *stage, log *log) ([]edition.File, error) {
+	a := &assets{doc: text, folder: folder, stage: stage, log: log, copied: map[string]string{}, taken: map[string]bool{}}
+	for _, file := range text.Files() {
 		switch {
 		case ctx.Err() != nil:
-			return ctx.Err()
+			return nil, ctx.Err()
 		case file.IsStylesheet:
 			file.Set(a.stylesheet(".", file.Reference, file.Line))
 		default:
 			file.Set(a.image(".", file.Reference, file.Line))
 		}
 	}
-	a.completeFormulas()
-	return a.err
-}
-
-//go:embed mathml-fallback.xsl
-var mathFallback []byte
-
-// completeFormulas gives formulas what the MathML extension demands for players that lack it.
-func (a *assets) completeFormulas() {
-	formulas := a.doc.Formulas()
-	if len(formulas) == 0 {
-		return
-	}
-	for _, e := range formulas {
+	for _, e := range text.Formulas() {
 		if strings.TrimSpace(e.Attr("alttext")) == "" {
 			e.SetAttr("alttext", dtbook.Label(e))
-			a.substitute(e.Line, "the formula has no alttext", "using its symbols in order")
+			log.substitute(text, e.Line, "the formula has no alttext", "using its symbols in order")
 		}
 	}
-	fallback := a.reserve("mathml-fallback", ".xsl")
-	a.add(fallback, opf.TypeXSLT, mathFallback)
-	a.meta.other = append(a.meta.other,
-		opf.Entry{Name: "z39-86-extension-version", Scheme: dtbook.MathNamespace, Value: "1.0"},
-		opf.Entry{Name: "DTBook-XSLTFallback", Scheme: dtbook.MathNamespace, Value: fallback})
+	return a.files, a.err
 }
 
 // load returns what a reference leads to, and the path that stands for it.
@@ -90,7 +77,7 @@ func (a *assets) load(base, reference, kind string) (data []byte, source string,
 	case info.Size() > maxAssetBytes:
 		return nil, "", fmt.Errorf("exceeds the size limit of %d MiB", maxAssetBytes>>20)
 	}
-	a.inputs = append(a.inputs, filepath.Join(a.folder.Name(), source))
+	a.log.inputs = append(a.log.inputs, filepath.Join(a.folder.Name(), source))
 	if data, err = a.folder.ReadFile(source); err != nil {
 		return nil, "", fmt.Errorf("cannot be read (%w)", err)
 	}
@@ -125,9 +112,9 @@ func (a *assets) reserve(source, extension string) string {
 }
 
 func (a *assets) add(name, mediaType string, data []byte) {
-	a.list("file"+strconv.Itoa(len(a.manifest)+1), name, mediaType)
-	if a.err == nil {
-		a.err = a.stage.writeBytes(name, data)
+	path := a.stage.scratch("asset-" + strconv.Itoa(len(a.files)))
+	if a.files = append(a.files, fileAt(path, name, mediaType)); a.err == nil {
+		a.err = a.stage.explain(os.WriteFile(path, data, 0o666))
 	}
 }
 
@@ -135,7 +122,7 @@ func (a *assets) add(name, mediaType string, data []byte) {
 func (a *assets) placeholder(kind, reference string, line int, cause error, extension, mediaType string, content func() []byte) string {
 	if key := "warned" + kind + reference; a.copied[key] == "" {
 		a.copied[key] = reference + " "
-		a.substitute(line, fmt.Sprintf("the %s %.200q %v", kind, xmltree.Collapse(reference), cause), "a placeholder stands in for it")
+		a.log.substitute(a.doc, line, fmt.Sprintf("the %s %.200q %v", kind, xmltree.Collapse(reference), cause), "a placeholder stands in for it")
 	}
 	if a.copied[extension] == "" {
 		a.copied[extension] = a.reserve("placeholder", extension)

@@ -2,7 +2,6 @@ package produce
 
 import (
 	"bytes"
-	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -121,15 +120,14 @@ func (f *Fixes) Write(w io.Writer) error {
 	return writeJSON(w, Fixes{fixesVersion, notNil(f.Pins), notNil(f.Unread), notNil(f.Cut)})
 }
 
-func (b *build) readFixes(context.Context) error {
-	if b.fixes = (&Fixes{}); b.Fixes == "" {
-		return nil
+func readFixesFile(path string, log *log) (*Fixes, error) {
+	if path == "" {
+		return &Fixes{}, nil
 	}
-	file, err := b.openInput(b.Fixes)
+	file, err := openInput(path, log)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	defer file.Close()
-	b.fixes, err = ReadFixes(file, b.Fixes)
-	return err
+	return ReadFixes(file, path)
 }

@@ -12,30 +12,34 @@ import (
 )
 
 // listen returns what the aligner needs of each recording, and decodes only those that are not in the cache.
-func (b *build) listen(ctx context.Context) (sounds []*align.Sound, err error) {
-	all := make([]*audio.Recording, len(b.recordings))
-	for i, r := range b.recordings {
+func listen(ctx context.Context, recordings []recording, wanted audio.Decoder, cached bool, progress func(float64)) (sounds []*align.Sound, decoder audio.Decoder, err error) {
+	all := make([]*audio.Recording, len(recordings))
+	for i, r := range recordings {
 		all[i] = r.sound
 	}
-	if b.report.Decoder, err = b.Decoder.Resolve(all); err != nil {
-		return nil, err
+	if len(all) == 0 {
+		return nil, "", nil
+	}
+	if decoder, err = wanted.Resolve(all); err != nil {
+		return nil, "", err
 	}
 	store := cache.User()
-	if b.NoCache || store == nil {
-		return align.Listen(ctx, all, b.report.Decoder, b.progress(Listening))
+	if !cached || store == nil {
+		sounds, err = align.Listen(ctx, all, decoder, progress)
+		return sounds, decoder, err
 	}
 	keys, sounds := make([]string, len(all)), make([]*align.Sound, len(all))
 	err = parallel.Each(ctx, len(all), func(i int) error {
 		digest := sha256.New()
-		err := copyFile(ctx, digest, b.stage.path(b.recordings[i].staged))
-		keys[i] = fmt.Sprintf("%x-%s-%d", digest.Sum(nil), b.report.Decoder, align.SoundVersion)
+		err := copyFile(ctx, digest, recordings[i].staged)
+		keys[i] = fmt.Sprintf("%x-%s-%d", digest.Sum(nil), decoder, align.SoundVersion)
 		if sound := new(align.Sound); sound.UnmarshalBinary(store.Get(keys[i])) == nil && sound.Duration() == all[i].Duration() {
 			sounds[i] = sound
 		}
 		return err
 	})
 	if err != nil {
-		return nil, err
+		return nil, "", err
 	}
 	var missing []int
 	var unheard []*audio.Recording
@@ -45,14 +49,14 @@ func (b *build) listen(ctx context.Context) (sounds []*align.Sound, err error) {
 		}
 	}
 	if len(missing) == 0 {
-		return sounds, nil
+		return sounds, decoder, nil
 	}
-	heard, err := align.Listen(ctx, unheard, b.report.Decoder, b.progress(Listening))
+	heard, err := align.Listen(ctx, unheard, decoder, progress)
 	if err != nil {
-		return nil, err
+		return nil, "", err
 	}
 	defer store.Trim()
-	return sounds, parallel.Each(ctx, len(missing), func(k int) error {
+	return sounds, decoder, parallel.Each(ctx, len(missing), func(k int) error {
 		data, err := heard[k].MarshalBinary()
 		sounds[missing[k]] = heard[k]
 		store.Put(keys[missing[k]], data)

@@ -2,7 +2,6 @@ package produce
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 	"os"
 	"regexp"
@@ -12,6 +11,7 @@ import (
 	"time"
 
 	"dtbkit/dtbook"
+	"dtbkit/edition"
 	"dtbkit/internal/xmltree"
 	opf "dtbkit/package"
 )
@@ -34,57 +34,53 @@ func (m Metadata) validate() error {
 	return nil
 }
 
-// bookMetadata is what the package file and the NCX say of the book.
-type bookMetadata struct {
-	uid, title, language string
-	dublinCore, other    []opf.Entry
+// settler completes the head of a text, and gathers the book's metadata from it.
+type settler struct {
+	doc  *dtbook.Document
+	log  *log
+	meta edition.Metadata
 }
 
-const uidElement = "uid"
-
-// settleMetadata completes the head of the text, and takes the package's metadata from it.
-func (b *build) settleMetadata(context.Context) error {
+func settleMetadata(text *dtbook.Document, given Metadata, log *log) (edition.Metadata, error) {
 	today, err := buildDate()
 	if err != nil {
-		return err
+		return edition.Metadata{}, err
 	}
-	book, given := b.doc.Book(), b.Metadata
+	s, book := &settler{text, log, edition.Metadata{Retitled: given.Title != ""}}, text.Book()
 	rootLanguage := cmp.Or(book.Inherited("xml:lang"), book.Child("bodymatter").Attr("xml:lang"))
 	// Title and uid come first, in the order in which importing adds them.
-	b.meta.title = b.settle("dc:Title", "--title", given.Title, b.doc.LikelyTitle)
-	b.meta.uid = b.settle("dtb:uid", "--uid", given.UID, b.doc.LikelyUID)
-	b.meta.language = b.settle("dc:Language", "--language", given.Language, func() string { return cmp.Or(rootLanguage, "und") })
-	b.settle("dc:Publisher", "--publisher", given.Publisher, func() string { return "Unknown" })
-	b.settle("dc:Date", "", "", func() string { return today })
+	s.meta.Title = s.settle("dc:Title", "--title", given.Title, s.doc.LikelyTitle)
+	s.meta.UID = s.settle("dtb:uid", "--uid", given.UID, s.doc.LikelyUID)
+	s.meta.Language = s.settle("dc:Language", "--language", given.Language, func() string { return cmp.Or(rootLanguage, "und") })
+	s.settle("dc:Publisher", "--publisher", given.Publisher, func() string { return "Unknown" })
+	s.settle("dc:Date", "", "", func() string { return today })
 	if narrator := xmltree.Collapse(given.Narrator); narrator != "" {
-		b.doc.SetMeta("dtb:narrator", narrator)
+		s.doc.SetMeta("dtb:narrator", narrator)
 	}
-	if b.doc.Meta("dc:Creator") == "" {
+	if s.doc.Meta("dc:Creator") == "" {
 		for e := range book.Child("frontmatter").Elements() {
 			if name := dtbook.Label(e); dtbook.Name(e) == "docauthor" && name != "" {
-				b.meta.dublinCore = append(b.meta.dublinCore, opf.Entry{Name: "dc:Creator", Value: name})
+				s.meta.DublinCore = append(s.meta.DublinCore, opf.Entry{Name: "dc:Creator", Value: name})
 			}
 		}
 	}
-	metas := slices.Collect(b.doc.Head().Elements())
+	metas := slices.Collect(s.doc.Head().Elements())
 	for i, e := range metas {
 		if !dtbook.IsQualifier(e) {
-			b.carry(e, metas[i+1:])
+			s.carry(e, metas[i+1:])
 		}
 	}
-	isUID := func(e opf.Entry) bool { return e.Name == "dc:Identifier" && e.Value == b.meta.uid }
-	if !slices.ContainsFunc(b.meta.dublinCore, isUID) {
-		b.meta.dublinCore = append(b.meta.dublinCore, opf.Entry{Name: "dc:Identifier", Value: b.meta.uid})
+	isUID := func(e opf.Entry) bool { return e.Name == "dc:Identifier" && e.Value == s.meta.UID }
+	if !slices.ContainsFunc(s.meta.DublinCore, isUID) {
+		s.meta.DublinCore = append(s.meta.DublinCore, opf.Entry{Name: "dc:Identifier", Value: s.meta.UID})
 	}
-	b.meta.dublinCore[slices.IndexFunc(b.meta.dublinCore, isUID)].ID = uidElement
-	b.meta.dublinCore = append(b.meta.dublinCore, opf.Entry{Name: "dc:Format", Value: opf.Format})
-	return nil
+	return s.meta, nil
 }
 
 // settle gives required metadata its value: the user's, the head's first that is well formed, or a stand-in.
-func (b *build) settle(name, flag, given string, standIn func() string) string {
-	value, lack, line := xmltree.Collapse(given), "the source has no "+name, b.doc.Head().Line
-	for e := range b.doc.Head().Elements() {
+func (s *settler) settle(name, flag, given string, standIn func() string) string {
+	value, lack, line := xmltree.Collapse(given), "the source has no "+name, s.doc.Head().Line
+	for e := range s.doc.Head().Elements() {
 		switch inHead := xmltree.Collapse(e.Attr("content")); {
 		case value != "" || e.Attr("name") != name || inHead == "":
 		case !wellFormed(name, inHead):
@@ -97,15 +93,15 @@ func (b *build) settle(name, flag, given string, standIn func() string) string {
 	}
 	if value == "" {
 		if value = standIn(); name == "dc:Date" { // a malformed date's event is not that of today
-			b.doc.RemoveMeta(func(meta *dtbook.Node) bool { return meta.Attr("name") == name })
+			s.doc.RemoveMeta(func(meta *dtbook.Node) bool { return meta.Attr("name") == name })
 		}
 		remedy := fmt.Sprintf("using %q", value)
 		if flag != "" {
 			remedy += " (set it with " + flag + ")"
 		}
-		b.substitute(line, lack, remedy)
+		s.log.substitute(s.doc, line, lack, remedy)
 	}
-	b.doc.SetMeta(name, value)
+	s.doc.SetMeta(name, value)
 	return value
 }
 
@@ -131,13 +127,13 @@ var (
 )
 
 // carry takes a meta element of the head over to the package, if the package may hold it.
-func (b *build) carry(e *dtbook.Node, following []*dtbook.Node) {
+func (s *settler) carry(e *dtbook.Node, following []*dtbook.Node) {
 	entry := opf.Entry{Name: e.Attr("name"), Value: xmltree.Collapse(e.Attr("content")), Language: e.Attr("xml:lang")}
 	if dtbook.Name(e) != "meta" || entry.Value == "" || !xmltree.IsToken(entry.Name) {
 		return
 	}
 	if !wellFormed(entry.Name, entry.Value) {
-		b.warn(b.doc.Tree.Name, e.Line, "%s is %q, which is not in the standard's form; the package leaves it out", entry.Name, entry.Value)
+		s.log.warn(s.doc.Tree.Name, e.Line, "%s is %q, which is not in the standard's form; the package leaves it out", entry.Name, entry.Value)
 		return
 	}
 	prefix, term, _ := strings.Cut(entry.Name, ":")
@@ -147,16 +143,16 @@ func (b *build) carry(e *dtbook.Node, following []*dtbook.Node) {
 			entry.Scheme = scheme
 		}
 		if prefix == "dc" && slices.Contains(dublinCoreTerms, term) {
-			b.meta.dublinCore = append(b.meta.dublinCore, qualified(entry, following))
+			s.meta.DublinCore = append(s.meta.DublinCore, qualified(entry, following))
 		}
 	case "dtb":
-		seen := slices.ContainsFunc(b.meta.other, func(other opf.Entry) bool { return other.Name == entry.Name })
+		seen := slices.ContainsFunc(s.meta.Other, func(other opf.Entry) bool { return other.Name == entry.Name })
 		if slices.Contains(repeatedTerms, entry.Name) || slices.Contains(singleTerms, entry.Name) && !seen {
-			b.meta.other = append(b.meta.other, entry)
+			s.meta.Other = append(s.meta.Other, entry)
 		}
 	default:
 		if entry.Scheme = e.Attr("scheme"); entry.Scheme != dtbook.MathNamespace {
-			b.meta.other = append(b.meta.other, entry)
+			s.meta.Other = append(s.meta.Other, entry)
 		}
 	}
 }

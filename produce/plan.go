@@ -15,9 +15,10 @@ type plan struct {
 	// pieces has the part of a unit that each of the job's units is. That is all of it, unless a fix names one of its words.
 	pieces []piece
 	// notes has the element of each of the job's asides.
-	notes   []*dtbook.Node
-	targets map[string]fixTarget
-	pins    map[int]Pin
+	notes     []*dtbook.Node
+	targets   map[string]fixTarget
+	pins      map[int]Pin
+	fixesFile string
 }
 
 type piece struct {
@@ -31,8 +32,13 @@ type fixTarget struct {
 	first, end int
 }
 
-func newPlan(units []dtbook.Unit, fixes *Fixes) *plan {
-	p := &plan{units: units, targets: map[string]fixTarget{}, pins: map[int]Pin{}}
+// newPlan splits the text into units, and ties the fixes to them.
+func newPlan(text *dtbook.Document, sync dtbook.Granularity, fixes *Fixes, fixesFile string, recordings []recording) (*plan, error) {
+	units := text.Split(sync)
+	if len(units) == 0 {
+		return nil, text.Tree.Errorf(text.Book(), "the book holds no text")
+	}
+	p := &plan{units: units, fixesFile: fixesFile, targets: map[string]fixTarget{}, pins: map[int]Pin{}}
 	fixed := map[string]bool{}
 	for _, pin := range fixes.Pins {
 		fixed[strings.TrimSpace(pin.ID)] = true
@@ -53,7 +59,7 @@ func newPlan(units []dtbook.Unit, fixes *Fixes) *plan {
 		p.targets[unit.ID] = fixTarget{unit.Text, first, len(p.pieces)}
 	}
 	p.findNotes()
-	return p
+	return p, p.applyFixes(fixes, recordings)
 }
 
 func (p *plan) add(unit *dtbook.Unit, firstWord, endWord int, role align.Role) {
@@ -81,30 +87,11 @@ func roleOf(units []dtbook.Unit, i int) align.Role {
 	case "img":
 		return align.Description
 	default:
-		if i > 0 && sentenceOf(e) == sentenceOf(units[i-1].Element) {
+		if i > 0 && dtbook.SentenceOf(e) == dtbook.SentenceOf(units[i-1].Element) {
 			return align.Continuation
 		}
 	}
 	return align.Sentence
-}
-
-// sentenceOf returns the sentence, or failing that the heading, line or paragraph, that e is part of.
-func sentenceOf(e *dtbook.Node) *dtbook.Node {
-	for dtbook.IsInline(e) {
-		e = e.Parent
-	}
-	return e
-}
-
-func isNote(e *dtbook.Node) bool { return dtbook.Name(e) == "note" || dtbook.Name(e) == "annotation" }
-
-// noteID returns the id that a noteref or annoref leads to in this document, or "".
-func noteID(e *dtbook.Node) string {
-	if name := dtbook.Name(e); name != "noteref" && name != "annoref" {
-		return ""
-	}
-	target := e.Attr("idref")
-	return target[strings.IndexByte(target, '#')+1:]
 }
 
 // findNotes lets each note be read where it is printed, or after its first reference, or after that one's sentence or paragraph.
@@ -113,7 +100,7 @@ func (p *plan) findNotes() {
 	outermost := make([]*dtbook.Node, len(p.pieces))
 	for i, at := range p.pieces {
 		for e := at.unit.Element; e != nil; e = e.Parent {
-			if isNote(e) {
+			if dtbook.IsNote(e) {
 				outermost[i] = e
 			}
 		}
@@ -126,14 +113,14 @@ func (p *plan) findNotes() {
 		}
 	}
 	for i, at := range p.pieces {
-		aside, ok := asides[noteID(at.unit.Element)]
+		aside, ok := asides[dtbook.NoteID(at.unit.Element)]
 		if !ok || outermost[i] != nil || p.job.Asides[aside].After != nil {
 			continue
 		}
-		sentence := sentenceOf(at.unit.Element)
+		sentence := dtbook.SentenceOf(at.unit.Element)
 		after := []int{i, p.lastWithin(i, sentence)}
 		if dtbook.Name(sentence) == "sent" {
-			after = append(after, p.lastWithin(i, sentenceOf(sentence.Parent)))
+			after = append(after, p.lastWithin(i, dtbook.SentenceOf(sentence.Parent)))
 		}
 		p.job.Asides[aside].After = slices.DeleteFunc(slices.Compact(after), func(last int) bool { return outermost[last] != nil })
 	}

@@ -10,11 +10,11 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-	"unicode"
 
 	"golang.org/x/text/unicode/norm"
 
 	"dtbkit/audio"
+	"dtbkit/internal/prose"
 	"dtbkit/internal/textfile"
 )
 
@@ -98,7 +98,7 @@ func naturalOrder(a, b string) int {
 		if hasExtension(name, soundExtensions) {
 			name = strings.TrimSuffix(name, filepath.Ext(name))
 		}
-		return nameParts.FindAllString(asciiDigits(strings.ToLower(norm.NFC.String(name))), -1)
+		return nameParts.FindAllString(prose.ASCIIDigits(strings.ToLower(norm.NFC.String(name))), -1)
 	}
 	return cmp.Or(slices.CompareFunc(parts(a), parts(b), func(x, y string) int {
 		if x[0] > '9' || y[0] > '9' {
@@ -107,20 +107,6 @@ func naturalOrder(a, b string) int {
 		x, y = strings.TrimLeft(x, "0"), strings.TrimLeft(y, "0")
 		return cmp.Or(cmp.Compare(len(x), len(y)), cmp.Compare(x, y))
 	}), cmp.Compare(a, b))
-}
-
-// asciiDigits replaces the digits of any script by 0 to 9.
-func asciiDigits(s string) string {
-	return strings.Map(func(r rune) rune {
-		if r <= '9' || !unicode.IsDigit(r) {
-			return r
-		}
-		zero := r
-		for unicode.IsDigit(zero - 1) {
-			zero--
-		}
-		return '0' + (r-zero)%10
-	}, s)
 }
 
 var plsEntry = regexp.MustCompile(`(?i)^File\d+\s*=(.*)`)

@@ -8,6 +8,8 @@ import (
 	"os"
 	"path/filepath"
 
+	"dtbkit/daisy3"
+
 	"golang.org/x/sync/errgroup"
 )
 
@@ -15,39 +17,39 @@ import (
 //
 // Two names cannot change in one step, so the earlier report goes aside before the book changes, and the new
 // one comes after. A kill in between leaves a book without a report until the next sweep, never with a wrong one.
-func (b *build) publish(ctx context.Context) error {
-	s, report := b.stage, realPath(b.ReportPath())
+func (s *stage) publish(ctx context.Context, to target, content *Report, inputs []string, swapped func()) error {
+	report := realPath(to.report)
 	inBook, _ := filepath.Rel(s.target, report)
 	if filepath.IsLocal(inBook) {
-		if err := s.write(inBook, b.report.Write); err != nil {
+		if err := s.Write(inBook, content.Write); err != nil {
 			return err
 		}
 	}
 	if err := flushFolder(s.path("")); err != nil {
-		return fmt.Errorf("cannot write the book %s: %w", b.Output, causeOf(err))
+		return fmt.Errorf("cannot write the book %s: %w", to.output, causeOf(err))
 	}
 	turn, err := takeTurn(ctx, s.target)
 	if err != nil {
-		return fmt.Errorf("cannot write beside %s: %w", b.Output, causeOf(err))
+		return fmt.Errorf("cannot write beside %s: %w", to.output, causeOf(err))
 	}
 	defer turn.Release()
-	if err := b.checkTarget(); err != nil { // again, as the images are known now and time has passed
+	if err := to.check(inputs); err != nil { // again, as the images are known now and time has passed
 		return err
 	}
 	defer s.settle()
 	if filepath.IsLocal(inBook) {
-		return b.commit(ctx)
+		return s.commit(ctx, to, swapped)
 	}
 	cannotWrite := func(err error) error {
-		return fmt.Errorf("cannot write the report %s: %w", b.ReportPath(), causeOf(err))
+		return fmt.Errorf("cannot write the report %s: %w", to.report, causeOf(err))
 	}
-	if err := s.draftReport(report, b.report); err != nil {
+	if err := s.draftReport(report, content); err != nil {
 		return cannotWrite(err)
 	}
 	if err := os.Rename(report, s.beside(report, "old")); err != nil && exists(report) {
 		return cannotWrite(err)
 	}
-	if err := b.commit(ctx); err != nil {
+	if err := s.commit(ctx, to, swapped); err != nil {
 		return err
 	}
 	if err := os.Rename(s.beside(report, "new"), report); err != nil {
@@ -57,8 +59,8 @@ func (b *build) publish(ctx context.Context) error {
 }
 
 // commit makes the staged book the target.
-func (b *build) commit(ctx context.Context) (err error) {
-	switch s := b.stage; {
+func (s *stage) commit(ctx context.Context, to target, swapped func()) (err error) {
+	switch {
 	case ctx.Err() != nil:
 		return ctx.Err()
 	case !exists(s.target):
@@ -69,9 +71,9 @@ func (b *build) commit(ctx context.Context) (err error) {
 		}
 	}
 	if err != nil {
-		return fmt.Errorf("cannot put the book in %s: %w; if that folder is in use or is a mount point, choose one inside it", b.Output, causeOf(err))
+		return fmt.Errorf("cannot put the book in %s: %w; if that folder is in use or is a mount point, choose one inside it", to.output, causeOf(err))
 	}
-	b.progress(Writing)(1)
+	swapped()
 	return nil
 }
 
@@ -87,7 +89,7 @@ func (s *stage) beside(report, age string) string {
 
 // bookMark tells one build of a book from another.
 func bookMark(folder string) string {
-	info, err := os.Stat(filepath.Join(folder, packageFile))
+	info, err := os.Stat(filepath.Join(folder, daisy3.PackageFile))
 	if err != nil {
 		return "none"
 	}

@@ -7,11 +7,14 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
 
+	"dtbkit/align"
 	"dtbkit/audio"
+	"dtbkit/edition"
 	"dtbkit/internal/parallel"
 	opf "dtbkit/package"
 )
@@ -22,22 +25,15 @@ type recording struct {
 	// source is what fixes and messages call it: its file name, with as many folders as make that unique.
 	source string
 	// sound is the file that ships: times are always taken from that.
-	sound *audio.Recording
-	// staged is its name in the stage until the playing order is known, and name the one after.
-	staged, name string
-	converted    string // why it is not a copy, if it is not
+	sound     *audio.Recording
+	staged    string // its path in the stage
+	converted string // why it is not a copy, if it is not
 }
 
-func (b *build) findRecordings(context.Context) error {
-	files, err := FindRecordings(b.Audio)
-	if err != nil {
-		return err
-	}
-	b.inputs = append(append(b.inputs, b.Audio...), files...)
-	for i, name := range sourceNames(files) {
-		b.recordings = append(b.recordings, &recording{path: files[i], source: name, staged: "recording-" + strconv.Itoa(i)})
-	}
-	return nil
+func findSources(paths []string, log *log) ([]string, error) {
+	files, err := FindRecordings(paths)
+	log.inputs = slices.Concat(log.inputs, paths, files)
+	return files, err
 }
 
 func sourceNames(files []string) []string {
@@ -59,36 +55,36 @@ func sourceNames(files []string) []string {
 }
 
 // prepareRecordings measures every recording, and puts it in the stage in a format that the standard allows.
-func (b *build) prepareRecordings(ctx context.Context) error {
-	var progress sync.Mutex
-	done := 0
-	err := parallel.Each(ctx, len(b.recordings), func(i int) error {
-		err := b.prepare(ctx, b.recordings[i])
-		progress.Lock()
-		defer progress.Unlock()
+func prepareRecordings(ctx context.Context, files []string, encodeMP3 bool, stage *stage, progress func(float64), log *log) ([]recording, error) {
+	var counting sync.Mutex
+	recordings, names, done := make([]recording, len(files)), sourceNames(files), 0
+	err := parallel.Each(ctx, len(recordings), func(i int) error {
+		recordings[i] = recording{path: files[i], source: names[i], staged: stage.scratch("recording-" + strconv.Itoa(i))}
+		err := recordings[i].prepare(ctx, encodeMP3, stage)
+		counting.Lock()
+		defer counting.Unlock()
 		done++
-		b.progress(Preparing)(float64(done) / float64(len(b.recordings)))
+		progress(float64(done) / float64(len(recordings)))
 		return err
 	})
 	if err != nil {
-		return err
+		return nil, err
 	}
-	for _, r := range b.recordings {
+	for _, r := range recordings {
 		if r.converted != "" {
-			b.warnOf(r, "%s", r.converted)
+			log.warnOf(r, "%s", r.converted)
 		}
 		if r.sound.VBR {
-			b.warnOf(r, "the bit rate varies (VBR), and players seek badly in such files; export it at a constant bit rate")
+			log.warnOf(r, "the bit rate varies (VBR), and players seek badly in such files; export it at a constant bit rate")
 		}
 		if r.sound.Skipped > 0 {
-			b.warnOf(r, "%d bytes between its frames are not sound; the file may be damaged, and players may skip there", r.sound.Skipped)
+			log.warnOf(r, "%d bytes between its frames are not sound; the file may be damaged, and players may skip there", r.sound.Skipped)
 		}
 	}
-	return nil
+	return recordings, nil
 }
 
-func (b *build) prepare(ctx context.Context, r *recording) error {
-	target := b.stage.path(r.staged)
+func (r *recording) prepare(ctx context.Context, encodeMP3 bool, stage *stage) error {
 	sound, err := audio.OpenFile(r.path)
 	unsupported, isUnsupported := errors.AsType[*audio.UnsupportedError](err)
 	if _, unopened := errors.AsType[*os.PathError](err); unopened {
@@ -96,27 +92,27 @@ func (b *build) prepare(ctx context.Context, r *recording) error {
 	}
 	switch {
 	case isUnsupported && unsupported.Kind == "":
-		if failure := audio.Transcode(ctx, r.path, target); failure != nil {
+		if failure := audio.Transcode(ctx, r.path, r.staged); failure != nil {
 			return errors.Join(unsupported, failure)
 		}
 		r.converted, err = "converted to MP3, as the standard does not allow its format", nil
 	case isUnsupported:
 		r.converted = fmt.Sprintf("converted from %s to MP3, which every player reads", unsupported.Kind)
-		err = audio.Transcode(ctx, r.path, target)
+		err = audio.Transcode(ctx, r.path, r.staged)
 	case err != nil:
-	case sound.Format == audio.WAV && b.EncodeMP3:
-		err = audio.Transcode(ctx, r.path, target)
+	case sound.Format == audio.WAV && encodeMP3:
+		err = audio.Transcode(ctx, r.path, r.staged)
 	case !sound.Conforming:
 		r.converted = "rewritten as plain PCM WAV, the only kind that the standard allows"
-		err = b.stage.create(r.staged, func(file *os.File) error { return sound.WritePCM(ctx, file) })
+		err = stage.create(r.staged, func(file *os.File) error { return sound.WritePCM(ctx, file) })
 	default:
 		r.sound = sound
-		return b.stage.create(r.staged, func(file *os.File) error { return copyFile(ctx, file, r.path) })
+		return stage.create(r.staged, func(file *os.File) error { return copyFile(ctx, file, r.path) })
 	}
 	if err != nil {
 		return err
 	}
-	if r.sound, err = audio.OpenFile(target); err != nil {
+	if r.sound, err = audio.OpenFile(r.staged); err != nil {
 		return fmt.Errorf("%s: its conversion failed: %w", r.path, err)
 	}
 	r.sound.Name = r.path
@@ -140,34 +136,24 @@ func copyFile(ctx context.Context, to io.Writer, path string) error {
 	return ctx.Err()
 }
 
-// nameRecordings numbers the recordings in playing order, so that a plain MP3 player also gets them right.
-// One that no clip plays, as when all of it is cut, is left out.
-func (b *build) nameRecordings(order []int, played []bool) error {
-	digits, count := max(3, len(strconv.Itoa(len(order)))), 0
-	for _, i := range order {
-		r := b.recordings[i]
+// nameRecordings numbers the recordings in playing order, so that a plain MP3 player also gets them right,
+// and lists them in the report. One that no clip plays, as when all of it is cut, is left out.
+func nameRecordings(recordings []recording, aligned *align.Result, report *Report, log *log) (names []string, files []edition.File) {
+	names, played := make([]string, len(recordings)), playedSounds(aligned)
+	for _, i := range aligned.Order {
+		r := recordings[i]
 		if !played[i] {
-			b.warnOf(r, "no clip plays it, so it is not in the book")
-			if err := os.Remove(b.stage.path(r.staged)); err != nil {
-				return err
-			}
+			log.warnOf(r, "no clip plays it, so it is not in the book")
 			continue
 		}
 		extension, mediaType := ".mp3", opf.TypeMP3
 		if r.sound.Format == audio.WAV {
 			extension, mediaType = ".wav", opf.TypeWAV
 		}
-		count++
-		r.name = fmt.Sprintf("%0*d%s", digits, count, extension)
-		if err := os.Rename(b.stage.path(r.staged), b.stage.path(r.name)); err != nil {
-			return err
-		}
-		b.list("audio"+strconv.Itoa(count), r.name, mediaType)
-		b.report.Recordings = append(b.report.Recordings, ReportRecording{r.name, r.source, Seconds(r.sound.Duration())})
+		names[i] = fmt.Sprintf("%0*d%s", max(3, len(strconv.Itoa(len(recordings)))), len(files)+1, extension)
+		file := fileAt(r.staged, names[i], mediaType)
+		file.Sound = r.sound
+		files, report.Recordings = append(files, file), append(report.Recordings, ReportRecording{names[i], r.source, Seconds(r.sound.Duration())})
 	}
-	return nil
-}
-
-func (b *build) warnOf(r *recording, format string, args ...any) {
-	b.report.Warnings = append(b.report.Warnings, Warning{File: r.source, Message: fmt.Sprintf(format, args...)})
+	return names, files
 }

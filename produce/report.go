@@ -14,6 +14,9 @@ import (
 
 	"dtbkit/audio"
 	"dtbkit/dtbook"
+	"dtbkit/edition"
+	"dtbkit/internal/finding"
+	"dtbkit/internal/version"
 )
 
 const reportVersion = 1
@@ -85,19 +88,8 @@ type ReportExtra struct {
 	After string `json:"after"`
 }
 
-// Warning is something that did not stop the build. Line is 0 when it has no one place.
-type Warning struct {
-	File    string `json:"file"`
-	Line    int    `json:"line,omitempty"`
-	Message string `json:"message"`
-}
-
-func (w Warning) String() string {
-	if w.Line == 0 {
-		return w.File + ": " + w.Message
-	}
-	return fmt.Sprintf("%s:%d: %s", w.File, w.Line, w.Message)
-}
+// Warning is something that did not stop the build: a File, a Line, which is 0 when it has no one place, and a Message.
+type Warning = finding.Remark
 
 // Seconds is a time in whole milliseconds, which JSON holds as a number of seconds.
 type Seconds time.Duration
@@ -198,8 +190,9 @@ func (r *Report) Options(path string) Options {
 	return options
 }
 
-func (b *build) reportInputs() ReportInputs {
-	folder, _ := filepath.Abs(filepath.Dir(b.ReportPath()))
+// newReport returns a report that lacks only what aligning finds.
+func newReport(o Options, meta edition.Metadata) *Report {
+	folder, _ := filepath.Abs(filepath.Dir(o.ReportPath()))
 	relative := func(input string) string {
 		if input == "" {
 			return ""
@@ -210,9 +203,9 @@ func (b *build) reportInputs() ReportInputs {
 		}
 		return filepath.ToSlash(input)
 	}
-	in := ReportInputs{Source: relative(b.Source), Fixes: relative(b.Fixes), Sync: b.Sync, EncodeMP3: b.EncodeMP3, Metadata: b.Metadata}
-	for _, input := range b.Audio {
+	in := ReportInputs{Source: relative(o.Source), Fixes: relative(o.Fixes), Sync: o.Sync, EncodeMP3: o.EncodeMP3, Metadata: o.Metadata}
+	for _, input := range o.Audio {
 		in.Audio = append(in.Audio, relative(input))
 	}
-	return in
+	return &Report{Version: reportVersion, Generator: version.Generator(), Title: meta.Title, UID: meta.UID, Inputs: in}
 }

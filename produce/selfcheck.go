@@ -8,30 +8,32 @@ import (
 
 	"dtbkit/audio"
 	"dtbkit/check"
+	"dtbkit/daisy3"
 	"dtbkit/dtbook"
+	"dtbkit/edition"
 	"dtbkit/internal/xmltree"
 )
 
 // selfCheck checks the staged book as dtb check would, and keeps one with errors from being published.
-func (b *build) selfCheck(ctx context.Context) error {
+func selfCheck(ctx context.Context, folder string, book *edition.Edition) error {
 	options := check.Options{Trusted: true, Measured: map[string]*audio.Recording{}}
 	for _, rule := range check.Rules() {
 		if rule.Severity == check.Warning {
 			options.Ignore = append(options.Ignore, rule.Name)
 		}
 	}
-	for _, r := range b.recordings {
-		options.Measured[r.name] = r.sound
+	for _, f := range book.Files {
+		options.Measured[f.Name] = f.Sound
 	}
-	report, err := check.Book(ctx, os.DirFS(b.stage.path("")), packageFile, options)
+	report, err := check.Book(ctx, os.DirFS(folder), daisy3.PackageFile, options)
 	if err != nil || !report.Fails(check.Error) {
 		return err
 	}
-	return b.explainErrors(report)
+	return explainErrors(report, book.Text)
 }
 
 // explainErrors leads to the source where the fault is in the text, and owns up to the rest.
-func (b *build) explainErrors(report *check.Report) error {
+func explainErrors(report *check.Report, text *dtbook.Document) error {
 	const mostListed = 20
 	var lines []string
 	ours := false
@@ -43,8 +45,8 @@ func (b *build) explainErrors(report *check.Report) error {
 			lines = append(lines, fmt.Sprintf("and %d more", report.Count(check.Error)-mostListed))
 			break
 		}
-		if f.File == textFile && !strings.HasPrefix(f.Rule, "smilref-") {
-			f.File, f.Line = b.doc.Tree.Name, sourceLine(b.doc, f.Element)
+		if f.File == daisy3.TextFile && !strings.HasPrefix(f.Rule, "smilref-") {
+			f.File, f.Line = text.Tree.Name, sourceLine(text, f.Element)
 		} else {
 			f.File, ours = "the book's "+f.File, true
 		}

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"dtbkit/check"
+	"dtbkit/daisy3"
 	"dtbkit/dtbook"
 	"dtbkit/internal/testenv"
 )
@@ -16,12 +17,12 @@ func TestSelfCheckStopsAFaultyBook(t *testing.T) {
 	_, err := Build(t.Context(), Options{
 		Source: testenv.Project("testdata", "sample", "book.xml"), Output: filepath.Join(parent, "out"),
 		Progress: func(stage Stage, _ float64) {
-			if images, _ := filepath.Glob(filepath.Join(parent, ".*", "*", "bell.svg")); stage == Writing && len(images) > 0 {
-				os.Remove(images[0])
+			if images, _ := filepath.Glob(filepath.Join(parent, ".*", "work-asset-0")); stage == Writing && len(images) > 0 {
+				testenv.WriteFile(t, images[0], "no picture")
 			}
 		},
 	})
-	if err == nil || !strings.Contains(err.Error(), "error opf-item-exists: bell.svg") || !strings.Contains(err.Error(), "a fault in dtb") {
+	if err == nil || !strings.Contains(err.Error(), "bell.svg: error image-format") || !strings.Contains(err.Error(), "a fault in dtb") {
 		t.Errorf("got %v", err)
 	}
 	if left, _ := os.ReadDir(parent); len(left) > 0 {
@@ -45,11 +46,11 @@ func TestSelfCheckLeadsToTheSource(t *testing.T) {
 	if err := doc.Write(&text); err != nil {
 		t.Fatal(err)
 	}
-	report, err := check.Path(t.Context(), testenv.WriteFile(t, filepath.Join(t.TempDir(), textFile), text.String()), check.Options{})
+	report, err := check.Path(t.Context(), testenv.WriteFile(t, filepath.Join(t.TempDir(), daisy3.TextFile), text.String()), check.Options{})
 	if err != nil || len(report.Findings) != 1 || report.Findings[0].Line == 5 {
 		t.Fatalf("got %+v, %v", report, err)
 	}
-	message := (&build{doc: doc}).explainErrors(report).Error()
+	message := explainErrors(report, doc).Error()
 	if !strings.Contains(message, "\nsource.xml:5: error dtb-link: ") || !strings.HasSuffix(message, "Mend the source and build again.") {
 		t.Errorf("got %s", message)
 	}

@@ -1,16 +1,17 @@
 package produce
 
 import (
-	"context"
+	"cmp"
 	"errors"
 	"os"
 	"path/filepath"
 
 	"dtbkit/convert"
+	"dtbkit/dtbook"
 )
 
 // openInput opens a file that the user named.
-func (b *build) openInput(path string) (*os.File, error) {
+func openInput(path string, log *log) (*os.File, error) {
 	info, err := os.Stat(path)
 	if err == nil && info.IsDir() {
 		err = errors.New("it is a folder, expected a file")
@@ -22,29 +23,30 @@ func (b *build) openInput(path string) (*os.File, error) {
 	if err != nil {
 		return nil, cannotOpen(path, err)
 	}
-	b.inputs = append(b.inputs, path)
+	log.inputs = append(log.inputs, path)
 	return file, nil
 }
 
-func (b *build) readSource(context.Context) error {
-	file, err := b.openInput(b.Source)
+// readSource returns the text, and the folder in which its images and style sheets are.
+func readSource(path string, log *log) (*dtbook.Document, *os.Root, error) {
+	file, err := openInput(path, log)
 	if err != nil {
-		return err
+		return nil, nil, err
 	}
 	defer file.Close()
-	if b.folder, err = os.OpenRoot(filepath.Dir(b.Source)); err != nil {
-		return cannotOpen(filepath.Dir(b.Source), err)
-	}
-	source, err := convert.Read(file, b.Source, b.folder.FS())
+	folder, err := os.OpenRoot(filepath.Dir(path))
 	if err != nil {
-		return err
+		return nil, nil, cannotOpen(filepath.Dir(path), err)
 	}
-	b.doc, b.inputs = source.Document, append(b.inputs, source.Inputs...)
+	source, err := convert.Read(file, path, folder.FS())
+	if err != nil {
+		return nil, nil, cmp.Or(err, folder.Close())
+	}
+	log.inputs = append(log.inputs, source.Inputs...)
 	for _, w := range source.Warnings {
-		b.warn(w.File, w.Line, "%s", w.Message)
-		if w.Incomplete {
-			b.substitutions = append(b.substitutions, w.String())
+		if log.warn(w.File, w.Line, "%s", w.Message); w.Incomplete {
+			log.lacks = append(log.lacks, w.String())
 		}
 	}
-	return nil
+	return source.Document, folder, nil
 }

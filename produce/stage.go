@@ -12,6 +12,7 @@ import (
 	"regexp"
 	"strings"
 
+	"dtbkit/edition"
 	"dtbkit/internal/lockfile"
 )
 
@@ -19,6 +20,7 @@ import (
 //
 //	.NAME.dtb-RANDOM/lock      held while the build lives
 //	.NAME.dtb-RANDOM/book/     renamed to NAME when whole
+//	.NAME.dtb-RANDOM/work-*    files on their way into the book
 //	.NAME.dtb-RANDOM/earlier/  the replaced book, for an instant, where folders cannot be swapped
 //	.NAME.dtb-RANDOM/journal   tells how to put the report right after a kill
 //	.NAME.dtb-turn             held for an instant by whoever opens, publishes or sweeps a stage of NAME
@@ -73,32 +75,28 @@ func Sweep(ctx context.Context, folder string) {
 	}
 }
 
-func (b *build) openStage(ctx context.Context) error {
-	target := realPath(b.Output)
-	cannotWrite := func(err error) error { return fmt.Errorf("cannot write beside %s: %w", b.Output, causeOf(err)) }
-	if err := os.MkdirAll(filepath.Dir(target), 0o755); err != nil {
-		return cmp.Or(b.checkTarget(), cannotWrite(err))
+func openStage(ctx context.Context, to target, inputs []string) (*stage, error) {
+	s := &stage{target: realPath(to.output)}
+	cannotWrite := func(err error) error { return fmt.Errorf("cannot write beside %s: %w", to.output, causeOf(err)) }
+	if err := os.MkdirAll(filepath.Dir(s.target), 0o755); err != nil {
+		return nil, cmp.Or(to.check(inputs), cannotWrite(err))
 	}
-	turn, err := takeTurn(ctx, target)
+	turn, err := takeTurn(ctx, s.target)
 	if err != nil {
-		return cmp.Or(b.checkTarget(), cannotWrite(err))
+		return nil, cmp.Or(to.check(inputs), cannotWrite(err))
 	}
 	defer turn.Release()
-	if err := b.checkTarget(); err != nil {
-		return err
+	if err := to.check(inputs); err != nil {
+		return nil, err
 	}
-	folder, err := os.MkdirTemp(filepath.Dir(target), stagePrefix(target))
-	if err != nil {
-		return cannotWrite(err)
+	if s.folder, err = os.MkdirTemp(filepath.Dir(s.target), stagePrefix(s.target)); err != nil {
+		return nil, cannotWrite(err)
 	}
-	b.stage = &stage{target: target, folder: folder}
-	if b.stage.lock, err = lockfile.Try(filepath.Join(folder, "lock")); err != nil {
-		return cannotWrite(err)
+	if s.lock, err = lockfile.Try(filepath.Join(s.folder, "lock")); err != nil {
+		s.discard()
+		return nil, cannotWrite(err)
 	}
-	if err := os.Mkdir(b.stage.path(""), 0o755); err != nil {
-		return cannotWrite(err)
-	}
-	return nil
+	return s, nil
 }
 
 // causeOf drops the names of hidden files from an error, as they mean nothing to the user.
@@ -120,7 +118,8 @@ func exists(path string) bool {
 func (s *stage) path(name string) string {
 	return filepath.Join(s.folder, "book", filepath.FromSlash(name))
 }
-func (s *stage) earlier() string { return filepath.Join(s.folder, "earlier") }
+func (s *stage) scratch(name string) string { return filepath.Join(s.folder, "work-"+name) }
+func (s *stage) earlier() string            { return filepath.Join(s.folder, "earlier") }
 
 // sweep removes the stage if its build is dead. On a file system without locks nobody can tell, so it stays.
 func (s *stage) sweep() {
@@ -148,28 +147,47 @@ func (s *stage) discard() {
 	}
 }
 
-func (s *stage) create(name string, fill func(*os.File) error) error {
-	err := os.MkdirAll(filepath.Dir(s.path(name)), 0o755)
-	var file *os.File
-	if err == nil {
-		file, err = os.Create(s.path(name))
-	}
-	if err == nil {
-		err = cmp.Or(fill(file), file.Close())
-	}
+// explain names the book in place of a hidden file that cannot be written.
+func (s *stage) explain(err error) error {
 	if cause, ok := errors.AsType[*os.PathError](err); ok && strings.HasPrefix(cause.Path, s.folder) {
 		return fmt.Errorf("cannot write the book %s: %w", s.target, cause.Err)
 	}
 	return err
 }
 
-func (s *stage) write(name string, fill func(io.Writer) error) error {
-	return s.create(name, func(file *os.File) error { return fill(file) })
+func (s *stage) create(path string, fill func(*os.File) error) error {
+	if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
+		return s.explain(err)
+	}
+	file, err := os.Create(path)
+	if err != nil {
+		return s.explain(err)
+	}
+	return s.explain(cmp.Or(fill(file), file.Close()))
 }
 
-func (s *stage) writeBytes(name string, data []byte) error {
-	return s.write(name, func(w io.Writer) error {
-		_, err := w.Write(data)
+// Write implements edition.Sink.
+func (s *stage) Write(name string, fill func(io.Writer) error) error {
+	return s.create(s.path(name), func(file *os.File) error { return fill(file) })
+}
+
+// Copy implements edition.Sink. A file that is in the stage already is linked, where the file system can.
+func (s *stage) Copy(f edition.File) error {
+	from, err := f.Open()
+	if err != nil {
+		return err
+	}
+	defer from.Close()
+	if own, ok := from.(*os.File); ok && filepath.Dir(own.Name()) == s.folder &&
+		os.MkdirAll(filepath.Dir(s.path(f.Name)), 0o755) == nil && os.Link(own.Name(), s.path(f.Name)) == nil {
+		return nil
+	}
+	return s.Write(f.Name, func(to io.Writer) error {
+		_, err := io.Copy(to, from)
 		return err
 	})
+}
+
+func fileAt(path, name, mediaType string) edition.File {
+	return edition.File{Name: name, MediaType: mediaType, Open: func() (io.ReadCloser, error) { return os.Open(path) }}
 }

@@ -40,7 +40,7 @@ func (a *assets) stylesheet(base, reference string, line int) string {
 		case importing != "":
 			return []byte(importing + `url("` + up + a.stylesheet(path.Dir(source), target, line) + `")`)
 		case fontFile.MatchString(target):
-			a.warn(source, 0, "the font %q was left out, as a DAISY 3 book cannot hold fonts", target)
+			a.log.warn(source, 0, "the font %q was left out, as a DAISY 3 book cannot hold fonts", target)
 			return []byte(`local("sans-serif")`)
 		}
 		return []byte(`url("` + up + a.image(path.Dir(source), target, line) + `")`)

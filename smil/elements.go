@@ -9,7 +9,7 @@ import (
 // The NCX, resource and bookmark formats borrow SMIL's audio and customTest elements.
 // These functions serve the packages for those formats.
 
-// ReadClip reads an audio element. An absent edge, which the 2002 standard allows, is zero:
+// ReadClip reads an audio element of a file that dtbook.ParseTree read. An absent edge, which the 2002 standard allows, is zero:
 // an End of zero stands for the end of the recording.
 func ReadClip(tree *xmltree.Document, audio *xmltree.Node) (clip Clip, err error) {
 	clip.Src = audio.Attr("src")

@@ -12,9 +12,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"dtbkit/cmd/dtb/internal/batch"
+	"dtbkit/cmd/dtb/internal/batch/queue"
 	"dtbkit/internal/atomicfile"
-	"dtbkit/internal/batch"
-	"dtbkit/internal/batch/queue"
+	"dtbkit/internal/prose"
 	"dtbkit/produce"
 )
 
@@ -112,7 +113,7 @@ func (c *batchCommand) run(cmd *cobra.Command, library string) error {
 	var summary batch.Summary
 	shown := newProgress(cmd)
 	show := func() {
-		shown.show(fmt.Sprintf("%d of %s done, %d failed", len(summary.Books), plural(len(jobs), "book"), summary.Failed), float64(len(summary.Books))/float64(len(jobs)))
+		shown.show(fmt.Sprintf("%d of %s done, %d failed", len(summary.Books), prose.Plural(len(jobs), "book"), summary.Failed), float64(len(summary.Books))/float64(len(jobs)))
 	}
 	done := func(outcome batch.Outcome) {
 		summary.Add(outcome)
@@ -122,7 +123,7 @@ func (c *batchCommand) run(cmd *cobra.Command, library string) error {
 		shown.clear()
 		fmt.Fprintln(cmd.ErrOrStderr(), line)
 	}
-	say(fmt.Sprintf("Found %s in %s.", plural(len(jobs), "book"), library))
+	say(fmt.Sprintf("Found %s in %s.", prose.Plural(len(jobs), "book"), library))
 	show()
 	next := "Run the same command to go on."
 	if cmd.Flags().Changed("queue") {
@@ -137,12 +138,12 @@ func (c *batchCommand) run(cmd *cobra.Command, library string) error {
 	}
 	switch shown.clear(); {
 	case errors.Is(err, context.Canceled):
-		say(fmt.Sprintf("%d of %s done. %s", len(summary.Books), plural(len(jobs), "book"), next))
+		say(fmt.Sprintf("%d of %s done. %s", len(summary.Books), prose.Plural(len(jobs), "book"), next))
 		return err
 	case err != nil:
 		return err
 	case c.detach:
-		say(fmt.Sprintf("%s in the queue. Run the same command without --detach for the summary.", plural(len(jobs)-len(summary.Books), "book")))
+		say(fmt.Sprintf("%s in the queue. Run the same command without --detach for the summary.", prose.Plural(len(jobs)-len(summary.Books), "book")))
 		return nil
 	}
 	return c.finish(cmd.OutOrStdout(), summary)
@@ -178,6 +179,6 @@ func writeBatchSummary(w io.Writer, summary batch.Summary, format string) error 
 	if err := summary.Table(spokenLength).WriteText(w); err != nil {
 		return err
 	}
-	_, err := fmt.Fprintf(w, "Of %s, %d built, %d skipped as unchanged and %d failed.\n", plural(len(summary.Books), "book"), summary.Built, summary.Skipped, summary.Failed)
+	_, err := fmt.Fprintf(w, "Of %s, %d built, %d skipped as unchanged and %d failed.\n", prose.Plural(len(summary.Books), "book"), summary.Built, summary.Skipped, summary.Failed)
 	return err
 }

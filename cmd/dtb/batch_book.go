@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"dtbkit/internal/batch"
+	"dtbkit/cmd/dtb/internal/batch"
 )
 
 // bookCommand is how batch and worker start this program again for each book.

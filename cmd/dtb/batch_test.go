@@ -20,7 +20,7 @@ import (
 	"testing"
 	"time"
 
-	"dtbkit/internal/batch"
+	"dtbkit/cmd/dtb/internal/batch"
 	"dtbkit/internal/lockfile"
 	"dtbkit/internal/testenv"
 )

@@ -12,6 +12,7 @@ import (
 
 	"dtbkit/book"
 	"dtbkit/bookmark"
+	"dtbkit/internal/prose"
 )
 
 func init() { commands = append(commands, newBookmarkCommand) }
@@ -48,7 +49,7 @@ func withLocator(cmd *cobra.Command, path string, work func(*bookmark.Locator) e
 		return fmt.Errorf("%s: %w", path, err)
 	}
 	if len(b.Problems) > 0 {
-		fmt.Fprintf(cmd.ErrOrStderr(), "warning: %s has %s; see 'dtb check'. The first: %v\n", path, plural(len(b.Problems), "fault"), b.Problems[0])
+		fmt.Fprintf(cmd.ErrOrStderr(), "warning: %s has %s; see 'dtb check'. The first: %v\n", path, prose.Plural(len(b.Problems), "fault"), b.Problems[0])
 	}
 	return work(bookmark.NewLocator(b))
 }
@@ -125,7 +126,7 @@ func printVerified(w io.Writer, report *bookmark.Report) error {
 	if err := report.WriteText(w); err != nil {
 		return err
 	}
-	_, err := fmt.Fprintf(w, "Resolved %d of %s; %s and %s.\n", resolved, plural(len(report.Marks), "position"),
-		plural(severities[bookmark.Error], "error"), plural(severities[bookmark.Warning], "warning"))
+	_, err := fmt.Fprintf(w, "Resolved %d of %s; %s and %s.\n", resolved, prose.Plural(len(report.Marks), "position"),
+		prose.Plural(severities[bookmark.Error], "error"), prose.Plural(severities[bookmark.Warning], "warning"))
 	return err
 }

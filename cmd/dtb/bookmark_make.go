@@ -10,6 +10,7 @@ import (
 	"golang.org/x/text/language"
 
 	"dtbkit/bookmark"
+	"dtbkit/internal/prose"
 	"dtbkit/smil"
 )
 
@@ -120,7 +121,7 @@ func (r *markRequest) add(cmd *cobra.Command, l *bookmark.Locator) error {
 	for _, result := range l.Describe(mark, places...) {
 		fmt.Fprintln(cmd.OutOrStdout(), result)
 	}
-	fmt.Fprintf(cmd.OutOrStdout(), "%s now holds %s.\n", r.output, plural(len(set.Marks), "mark"))
+	fmt.Fprintf(cmd.OutOrStdout(), "%s now holds %s.\n", r.output, prose.Plural(len(set.Marks), "mark"))
 	return nil
 }
 
@@ -138,7 +139,7 @@ func (r *markRequest) find(cmd *cobra.Command, l *bookmark.Locator) ([]bookmark.
 	case len(matches) == 0:
 		return nil, fmt.Errorf("the book's text does not have the phrase %q", r.phrase)
 	case len(matches) < r.occurrence:
-		return nil, fmt.Errorf("%q occurs only %s", r.phrase, plural(len(matches), "time"))
+		return nil, fmt.Errorf("%q occurs only %s", r.phrase, prose.Plural(len(matches), "time"))
 	case len(matches) > 1 && !cmd.Flags().Changed("occurrence"):
 		fmt.Fprintf(cmd.ErrOrStderr(), "warning: %q occurs %d times; this is the first, and --occurrence takes another\n", r.phrase, len(matches))
 	}

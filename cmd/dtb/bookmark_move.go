@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"dtbkit/bookmark"
+	"dtbkit/internal/prose"
 )
 
 func newBookmarkMoveCommand() *cobra.Command {
@@ -53,10 +54,10 @@ func printMoved(cmd *cobra.Command, outcomes []bookmark.Outcome, output, format 
 			Marks []bookmark.Outcome `json:"marks"`
 		}{outcomes})
 	} else {
-		fmt.Fprintf(w, "Moved %d of %s to %s, %d of them to edited text.\n", len(outcomes)-lost, plural(len(outcomes), "mark"), output, counts[bookmark.Edited])
+		fmt.Fprintf(w, "Moved %d of %s to %s, %d of them to edited text.\n", len(outcomes)-lost, prose.Plural(len(outcomes), "mark"), output, counts[bookmark.Edited])
 	}
 	if err == nil && lost > 0 {
-		return fmt.Errorf("no place was found for %s; a comment in %s keeps each, with its note", plural(lost, "mark"), output)
+		return fmt.Errorf("no place was found for %s; a comment in %s keeps each, with its note", prose.Plural(lost, "mark"), output)
 	}
 	return err
 }

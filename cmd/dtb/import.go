@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"dtbkit/convert"
+	"dtbkit/internal/prose"
 )
 
 func init() { commands = append(commands, newImportCommand) }
@@ -39,9 +40,9 @@ If FILE lies in another folder, the images and style sheets are copied there.`,
 			for _, warning := range done.Warnings {
 				fmt.Fprintln(cmd.ErrOrStderr(), "warning:", warning)
 			}
-			fmt.Fprintf(cmd.OutOrStdout(), "Imported %q from %s to %s, with %s.\n", done.Title, done.Format, output, plural(len(done.Warnings), "warning"))
+			fmt.Fprintf(cmd.OutOrStdout(), "Imported %q from %s to %s, with %s.\n", done.Title, done.Format, output, prose.Plural(len(done.Warnings), "warning"))
 			if len(done.Copied) > 0 {
-				fmt.Fprintf(cmd.OutOrStdout(), "Copied %s that it refers to.\n", plural(len(done.Copied), "file"))
+				fmt.Fprintf(cmd.OutOrStdout(), "Copied %s that it refers to.\n", prose.Plural(len(done.Copied), "file"))
 			}
 			return nil
 		},

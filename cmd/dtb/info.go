@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"dtbkit/book"
+	"dtbkit/internal/prose"
 	"dtbkit/smil"
 )
 
@@ -46,7 +47,7 @@ BOOK is a folder, a package file (.opf) or a zip file.`,
 			return fmt.Errorf("%w\n'dtb check %s' lists all that is wrong with the book", err, args[0])
 		}
 		if len(b.Problems) > 0 {
-			fmt.Fprintf(cmd.ErrOrStderr(), "warning: the book has %s, so this may be incomplete; the first: %s\n", plural(len(b.Problems), "fault"), withoutControls(b.Problems[0].Error()))
+			fmt.Fprintf(cmd.ErrOrStderr(), "warning: the book has %s, so this may be incomplete; the first: %s\n", prose.Plural(len(b.Problems), "fault"), withoutControls(b.Problems[0].Error()))
 		}
 		if format == "text" {
 			return printOverview(cmd.OutOrStdout(), b.Overview(depth))
@@ -79,9 +80,9 @@ func printOverview(w io.Writer, o book.Overview) error {
 	if o.Recordings == 0 {
 		line("Length: text only")
 	} else {
-		line("Length: %s (%s) in %s", spokenLength(asTime(o.Duration)), smil.FormatClock(asTime(o.Duration)), plural(o.Recordings, "recording"))
+		line("Length: %s (%s) in %s", spokenLength(asTime(o.Duration)), smil.FormatClock(asTime(o.Duration)), prose.Plural(o.Recordings, "recording"))
 	}
-	line("Structure: %s, %s, %s", plural(o.Headings, "heading"), plural(o.Pages, "page"), plural(o.SyncPoints, "sync point"))
+	line("Structure: %s, %s, %s", prose.Plural(o.Headings, "heading"), prose.Plural(o.Pages, "page"), prose.Plural(o.SyncPoints, "sync point"))
 	if len(o.Contents) > 0 {
 		line("Contents:")
 	}

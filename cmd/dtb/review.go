@@ -8,7 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"dtbkit/internal/review"
+	"dtbkit/cmd/dtb/internal/review"
+	"dtbkit/internal/prose"
 )
 
 func init() { commands = append(commands, newReviewCommand) }
@@ -73,5 +74,5 @@ func printReviewSummary(w io.Writer, summary review.Summary) {
 		fmt.Fprintf(w, "%q can be played but not fixed: %s.\n", summary.Title, summary.PlayOnly)
 		return
 	}
-	fmt.Fprintf(w, "%q has %s to listen to. Fixes are saved to %s.\n", summary.Title, plural(summary.Places, "place"), summary.Fixes)
+	fmt.Fprintf(w, "%q has %s to listen to. Fixes are saved to %s.\n", summary.Title, prose.Plural(summary.Places, "place"), summary.Fixes)
 }

@@ -5,6 +5,7 @@ import (
 	"io"
 	"time"
 
+	"dtbkit/internal/prose"
 	"dtbkit/produce"
 )
 
@@ -24,19 +25,19 @@ func printWarnings(w io.Writer, report *produce.Report, options produce.Options)
 func printSummary(w io.Writer, report *produce.Report, options produce.Options) {
 	total := len(report.Units)
 	if len(report.Recordings) == 0 {
-		fmt.Fprintf(w, "Built %q in %s: text only, %s.\nReport: %s\n", report.Title, options.Output, plural(total, "unit"), options.ReportPath())
+		fmt.Fprintf(w, "Built %q in %s: text only, %s.\nReport: %s\n", report.Title, options.Output, prose.Plural(total, "unit"), options.ReportPath())
 		return
 	}
 	fmt.Fprintf(w, "Built %q in %s: %s of narration in %s.\n", report.Title, options.Output,
-		spokenLength(time.Duration(report.Duration)), plural(len(report.Recordings), "recording"))
-	fmt.Fprintf(w, "Of %s of text, %d placed well, %d doubtful and %d not read.\n", plural(total, "unit"),
+		spokenLength(time.Duration(report.Duration)), prose.Plural(len(report.Recordings), "recording"))
+	fmt.Fprintf(w, "Of %s of text, %d placed well, %d doubtful and %d not read.\n", prose.Plural(total, "unit"),
 		report.Count(produce.OK), report.Count(produce.Doubtful), report.Count(produce.Unread))
 	if len(report.Extra) > 0 {
 		var length time.Duration
 		for _, extra := range report.Extra {
 			length += time.Duration(extra.End - extra.Begin)
 		}
-		fmt.Fprintf(w, "Speech with no text: %s in %s; it still plays.\n", spokenLength(length), plural(len(report.Extra), "place"))
+		fmt.Fprintf(w, "Speech with no text: %s in %s; it still plays.\n", spokenLength(length), prose.Plural(len(report.Extra), "place"))
 	}
 	for i, unit := range report.Doubts() {
 		if i == 0 {
@@ -53,21 +54,14 @@ func printSummary(w io.Writer, report *produce.Report, options produce.Options) 
 	}
 }
 
-func plural(count int, noun string) string {
-	if count == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", count, noun)
-}
-
 // spokenLength gives a length in words, which a screen reader says better than 1:02:03.
 func spokenLength(d time.Duration) string {
 	seconds := int(d.Round(time.Second).Seconds())
 	switch {
 	case seconds >= 3600:
-		return plural(seconds/3600, "hour") + " " + plural(seconds/60%60, "minute")
+		return prose.Plural(seconds/3600, "hour") + " " + prose.Plural(seconds/60%60, "minute")
 	case seconds >= 60:
-		return plural(seconds/60, "minute") + " " + plural(seconds%60, "second")
+		return prose.Plural(seconds/60, "minute") + " " + prose.Plural(seconds%60, "second")
 	}
-	return plural(seconds, "second")
+	return prose.Plural(seconds, "second")
 }

@@ -11,8 +11,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"dtbkit/internal/batch"
-	"dtbkit/internal/batch/queue"
+	"dtbkit/cmd/dtb/internal/batch"
+	"dtbkit/cmd/dtb/internal/batch/queue"
 )
 
 func init() { commands = append(commands, newWorkerCommand) }

@@ -16,7 +16,7 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
-	"dtbkit/internal/batch"
+	"dtbkit/cmd/dtb/internal/batch"
 	"dtbkit/internal/testenv"
 	"dtbkit/internal/version"
 )

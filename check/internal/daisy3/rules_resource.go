@@ -1,0 +1,136 @@
+package daisy3
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+
+	"dtbkit/dtbook"
+	"dtbkit/ncx"
+	"dtbkit/smil"
+)
+
+const predicatePattern = `\[@([\pL_][\pL\pN_.:-]*)=(?:'([^']*)'|"([^"]*)")\]`
+
+var (
+	selectForm = regexp.MustCompile(`^//(\*|[\pL_][\pL\pN_.-]*)((?:` + predicatePattern + `)*)$`)
+	predicate  = regexp.MustCompile(predicatePattern)
+)
+
+// selector is the select attribute of a nodeSet.
+type selector struct {
+	name  string
+	tests [][2]string // attribute and value
+}
+
+func parseSelector(text string) (s selector, ok bool) {
+	match := selectForm.FindStringSubmatch(text)
+	if match == nil {
+		return s, false
+	}
+	s.name = match[1]
+	for _, test := range predicate.FindAllStringSubmatch(match[2], -1) {
+		s.tests = append(s.tests, [2]string{test[1], test[2] + test[3]})
+	}
+	return s, true
+}
+
+// selectors holds those of one scope by their first test, so that matching need not try them all.
+type selectors map[[2]string][]selector
+
+// selectorsOf returns the selectors for a namespace, and whether all could be read.
+func (f *file) selectorsOf(namespace string) (found selectors, whole bool) {
+	found, whole = selectors{}, true
+	for n, text := range f.having("select", "nodeSet") {
+		if strings.TrimSpace(n.Parent.Attr("nsuri")) != namespace {
+			continue
+		}
+		s, ok := parseSelector(text)
+		key := [2]string{"", s.name}
+		if whole = whole && ok; len(s.tests) > 0 {
+			key = s.tests[0]
+		}
+		found[key] = append(found[key], s)
+	}
+	return found, whole
+}
+
+// match reports whether a selector names n under one of these element names.
+func (ss selectors) match(n *node, names ...string) bool {
+	matches := func(s selector) bool {
+		return (s.name == "*" || slices.Contains(names, s.name)) && !slices.ContainsFunc(s.tests, func(test [2]string) bool { return n.Attr(test[0]) != test[1] })
+	}
+	for _, a := range n.Attrs {
+		if slices.ContainsFunc(ss[[2]string{a.Name, a.Value}], matches) {
+			return true
+		}
+	}
+	return len(ss[[2]string{"", "*"}])+len(ss[[2]string{"", names[0]}]) > 0
+}
+
+var resourceRules = []rule{
+	must("res-scope", resourceFile|since2005, "No two scopes share an `nsuri`.", func(p *pass) {
+		for n, space := range p.having("nsuri", "scope") {
+			if !p.first(p.path, space) {
+				p.fault(n, "an earlier scope is for %s too; join the two", space)
+			}
+		}
+	}),
+	must("res-select", resourceFile|since2005, "`select` is `//`, an element's name or `*`, and any number of `[@name='value']`.", func(p *pass) {
+		p.expectValues(selectForm.MatchString, "the form //seq[@class='table'], without spaces, prefixes or further steps", "select", "nodeSet")
+	}),
+	must("res-lang", resourceFile|since2005, "The resources of one `nodeSet` differ in language.", func(p *pass) {
+		for place, set := range p.each("nodeSet") {
+			seen := map[string]bool{}
+			for _, n := range p.elements[place:p.ends[place]] {
+				if language := strings.ToLower(n.Attr("xml:lang")); n.Parent == set && language != "" {
+					if seen[language] {
+						p.fault(n, "this <nodeSet> already has a resource in the language %s", language)
+					}
+					seen[language] = true
+				}
+			}
+		}
+	}),
+	must("res-media", resourceFile|inBook, "Resources name recordings and images of the book.", checkMediaSources),
+	must("res-skippable", resourceFile|since2005, "Each `smilCustomTest` of the NCX has a resource.", func(p *pass) {
+		named, whole := p.selectorsOf(ncx.Namespace)
+		if !whole {
+			p.skip("a select is malformed")
+			return
+		}
+		for _, f := range p.all(ncxFile) {
+			for n, id := range f.having("id", "smilCustomTest") {
+				if !named.match(n, "smilCustomTest") {
+					p.fault(p.root(), "no resource names the test %q; add //smilCustomTest[@id='%s'] to the scope %s", id, id, ncx.Namespace)
+				}
+			}
+		}
+	}).reading(ncxFile),
+	must("res-escapable", resourceFile|since2005, "Each escapable `seq` has a resource, for its class or for its DTBook element.", checkEscapableResources).reading(smilFile | dtbookFile),
+}
+
+func checkEscapableResources(p *pass) {
+	inSMIL, wholeSMIL := p.selectorsOf(smil.Namespace)
+	inText, wholeText := p.selectorsOf(dtbook.Namespace)
+	if !wholeSMIL || !wholeText {
+		p.skip("a select is malformed")
+		return
+	}
+	byElement := map[*node]bool{}
+	for _, f := range p.all(dtbookFile) {
+		for _, n := range f.elements {
+			if len(inText) > 0 && inText.match(n, n.Local()) {
+				t, _ := p.smilref(f, n)
+				byElement[t.element] = true
+			}
+		}
+	}
+	for _, f := range p.all(smilFile) {
+		for seq, class := range f.having("class", "seq") {
+			if class != "" && isEscapable(seq) && !byElement[seq] && !inSMIL.match(seq, "seq", "par") && p.first(p.path, class) {
+				p.fault(p.root(), "no resource names the escapable structure in %s on line %d; add //seq[@class='%s'] to the scope %s", f.path, seq.Line, class, smil.Namespace)
+			}
+		}
+	}
+}

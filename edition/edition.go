@@ -1,0 +1,68 @@
+// Package edition is a synchronised book in no format: its text, metadata and files, and what plays with each
+// unit of the text. Its order of play and its contents follow from those.
+//
+// Everything that makes a book ends in an edition, and every format is written from one.
+package edition
+
+import (
+	"io"
+	"slices"
+	"strings"
+
+	"dtbkit/audio"
+	"dtbkit/dtbook"
+	opf "dtbkit/package"
+	"dtbkit/smil"
+)
+
+// Edition is a book. A writer may add ids and references to its text.
+type Edition struct {
+	Text *dtbook.Document
+	Metadata
+	Timeline
+	// Files are the images and style sheets, and then the recordings in playing order.
+	Files []File
+}
+
+// Metadata is what a catalogue says of a book.
+type Metadata struct {
+	UID, Title, Language string
+	// Retitled tells that the producer chose Title, so that it wins over the title in the text.
+	Retitled bool
+	// DublinCore has a dc:Identifier whose value is UID. Other has such entries as dtb:narrator.
+	DublinCore, Other []opf.Entry
+}
+
+// Timeline is what plays with each element of the text. A clip's Src is the name of one of the edition's files.
+type Timeline struct {
+	// Clips has every sync unit; one that is not read has none.
+	Clips map[*dtbook.Node][]smil.Clip
+	// Extra is the sound with no text that follows a unit; under nil, what opens the book.
+	Extra map[*dtbook.Node][]smil.Clip
+	// NotesAfter has the notes that play after a unit, and not where they are printed.
+	NotesAfter map[*dtbook.Node][]*dtbook.Node
+}
+
+// NewTimeline returns an empty timeline.
+func NewTimeline() Timeline {
+	return Timeline{map[*dtbook.Node][]smil.Clip{}, map[*dtbook.Node][]smil.Clip{}, map[*dtbook.Node][]*dtbook.Node{}}
+}
+
+// File is an image, a style sheet or a recording, under its name in the book.
+type File struct {
+	Name, MediaType string
+	Open            func() (io.ReadCloser, error)
+	Sound           *audio.Recording // of a recording
+}
+
+// Has reports whether the media type of any file starts with prefix, such as "audio/".
+func (e *Edition) Has(prefix string) bool {
+	return slices.ContainsFunc(e.Files, func(f File) bool { return strings.HasPrefix(f.MediaType, prefix) })
+}
+
+// Sink takes the files of a book as a format writes them. Names have slashes.
+type Sink interface {
+	Write(name string, fill func(io.Writer) error) error
+	// Copy takes a file as it is.
+	Copy(file File) error
+}

@@ -1,5 +1,0 @@
-// Package accuracy holds only tests. They measure alignment against producers' timings and other
-// outside truth, print the figures of docs/alignment.md, and fail when one falls back:
-//
-//	go test -v ./internal/accuracy
-package accuracy

@@ -1,0 +1,195 @@
+// Package meter measures the levels of a recording, and tells its speech from its pauses.
+package meter
+
+import (
+	"iter"
+	"math"
+	"slices"
+	"time"
+)
+
+// Levels is the measurement of one recording, over all its channels, in dB below full scale.
+type Levels struct {
+	File    string  `json:"file"`
+	Seconds float64 `json:"duration"`
+	RMS     float64 `json:"rms"`
+	Peak    float64 `json:"peak"`
+	// Noise is the RMS of the quietest 0.4 seconds, or 0.1 if no pause is that long,
+	// apart from digital silence at the start and end.
+	Noise float64 `json:"noise"`
+	// Clipped is the share of samples, in percent, that are flattened at full scale.
+	Clipped float64 `json:"clipped"`
+}
+
+const (
+	// Frame is the step at which loudness is kept.
+	Frame = 10 * time.Millisecond
+	// noiseFrames is the window of the noise floor. Longer, and it fits in no pause of a brisk
+	// reader; shorter, and a lucky dip in the noise passes for its level.
+	noiseFrames = 40
+	// noPause is how many dB quieter a quarter of that window must be to show that the whole one
+	// held speech, as in a tightly edited recording. Noise by itself varies less.
+	noPause = 6
+	// silenceDB stands for digital silence, which has no level. 16-bit sound ends near -96.
+	silenceDB = -120
+	// fullScale is where a sample counts as flattened, a little below 1 as MP3 blurs a flat top.
+	fullScale = 0.999
+	// clippedRun is how many such samples in a row are clipping. Fewer are a peak that just fits.
+	clippedRun = 3
+
+	// speechRange is how many dB below a recording's loud frames speech still reaches. More takes
+	// in breaths; less loses soft syllables.
+	speechRange = 25
+	// vowelRange is the same for the body of a syllable, in which no cut belongs.
+	vowelRange = 15
+	// noiseMargin is how many dB above the quiet frames speech starts. Less takes steady noise for speech.
+	noiseMargin = 6
+	// faintestDB keeps the hiss of a recording without speech from passing for it.
+	faintestDB = -60
+)
+
+// Meter is what listening keeps of a recording.
+type Meter struct {
+	Levels
+	power                         []float32 // the mean square of each frame
+	speech                        float32   // the power above which a frame is speech
+	vowel                         float32
+	spoken                        []int32 // the frames of speech before each frame
+	PeakAt, NoiseAt, FirstClipped time.Duration
+}
+
+func decibels(power float64) float64 {
+	return math.Round(100*max(silenceDB, 10*math.Log10(power))) / 100
+}
+
+func powerOf(db float64) float32 { return float32(math.Pow(10, db/10)) }
+
+// Measure takes the interleaved samples that stream hands to its argument. File and Seconds are left to the caller.
+func Measure(rate, channels int, stream func(take func(samples []float32)) error) (*Meter, error) {
+	m := &Meter{}
+	const framesASecond = int64(time.Second / Frame)
+	frameEnd := func(i int) int64 {
+		return max(int64(i+1), int64(i+1)*int64(rate)/framesASecond) * int64(channels)
+	}
+	var total, sum float64
+	var peak float32
+	var count, begin, clipped int64
+	end, runs, channel := frameEnd(0), make([]int, channels), 0
+	err := stream(func(samples []float32) {
+		for _, sample := range samples {
+			size := float32(math.Abs(float64(sample)))
+			if sum += float64(size * size); size > peak {
+				peak, m.PeakAt = size, time.Duration(len(m.power))*Frame
+			}
+			if size < fullScale {
+				runs[channel] = 0
+			} else if runs[channel]++; runs[channel] > clippedRun {
+				clipped++
+			} else if runs[channel] == clippedRun {
+				if clipped += clippedRun; clipped == clippedRun {
+					m.FirstClipped = time.Duration(len(m.power)) * Frame
+				}
+			}
+			if channel++; channel == len(runs) {
+				channel = 0
+			}
+			if count++; count == end {
+				m.power, total = append(m.power, float32(sum/float64(end-begin))), total+sum
+				sum, begin, end = 0, end, frameEnd(len(m.power))
+			}
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	samples := float64(max(1, count))
+	m.RMS, m.Peak, m.Clipped = decibels((total+sum)/samples), decibels(float64(peak*peak)), 100*float64(clipped)/samples
+	m.findNoise()
+	m.findSpeech()
+	return m, nil
+}
+
+func (m *Meter) findNoise() {
+	const dither = -90 // dB; editors pad with silence that lies below it
+	first, end := 0, len(m.power)
+	for first < end && m.power[first] < powerOf(dither) {
+		first++
+	}
+	for first < end && m.power[end-1] < powerOf(dither) {
+		end--
+	}
+	if first == end {
+		m.Noise = m.RMS
+		return
+	}
+	m.Noise, m.NoiseAt = m.quietest(first, end, noiseFrames)
+	if short, at := m.quietest(first, end, noiseFrames/4); short < m.Noise-noPause {
+		m.Noise, m.NoiseAt = short, at
+	}
+}
+
+// quietest returns the level and the time of the quietest window among some frames.
+func (m *Meter) quietest(first, end, window int) (level float64, at time.Duration) {
+	window = min(window, end-first)
+	least := math.Inf(1)
+	for i := first; i+window <= end; i++ {
+		var sum float64 // afresh, as a running sum loses quiet frames in the rounding of loud ones
+		for _, power := range m.power[i : i+window] {
+			sum += float64(power)
+		}
+		if sum < least {
+			least, at = sum, time.Duration(i)*Frame
+		}
+	}
+	return decibels(least / float64(window)), at
+}
+
+func (m *Meter) findSpeech() {
+	m.spoken = make([]int32, len(m.power)+1)
+	if len(m.power) == 0 {
+		return
+	}
+	sorted := slices.Clone(m.power)
+	slices.Sort(sorted)
+	quiet, loud := sorted[len(sorted)/20], sorted[len(sorted)*19/20]
+	m.speech = max(loud*powerOf(-speechRange), quiet*powerOf(noiseMargin), powerOf(faintestDB))
+	m.vowel = max(loud*powerOf(-vowelRange), m.speech)
+	for i, power := range m.power {
+		if m.spoken[i+1] = m.spoken[i]; power > m.speech {
+			m.spoken[i+1]++
+		}
+	}
+}
+
+func (m *Meter) frameAt(at time.Duration) int {
+	return int(max(0, min(at/Frame, time.Duration(len(m.power)))))
+}
+
+// SpeechIn returns how much speech lies between two times; it is negative if they are in reverse order.
+func (m *Meter) SpeechIn(begin, end time.Duration) time.Duration {
+	return time.Duration(m.spoken[m.frameAt(end)]-m.spoken[m.frameAt(begin)]) * Frame
+}
+
+// InsideSpeech reports whether a time lies in the middle of unbroken, strong speech.
+func (m *Meter) InsideSpeech(at time.Duration) bool {
+	// A cut nearer than this to a dip sounds like one between words.
+	const reach = 8
+	i := m.frameAt(at)
+	return i >= reach && i+reach <= len(m.power) && slices.Min(m.power[i-reach:i+reach]) > m.vowel
+}
+
+// Silences yields the start and length of each stretch without speech between two times.
+func (m *Meter) Silences(begin, end time.Duration) iter.Seq2[time.Duration, time.Duration] {
+	return func(yield func(time.Duration, time.Duration) bool) {
+		from, last := m.frameAt(begin), m.frameAt(end)
+		for i := from; i <= last; i++ {
+			if i < last && m.power[i] <= m.speech {
+				continue
+			}
+			if i > from && !yield(time.Duration(from)*Frame, time.Duration(i-from)*Frame) {
+				return
+			}
+			from = i + 1
+		}
+	}
+}
