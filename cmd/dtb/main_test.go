@@ -1,6 +1,7 @@
 package main
 
 import (
+	"os"
 	"os/exec"
 	"path/filepath"
 	"strconv"
@@ -14,16 +15,17 @@ import (
 func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"dtb": main}) }
 
 // TestScripts runs testdata/*.txtar. Scripts find the sample book in $SAMPLE, and
-// "status N dtb ..." runs a command that must exit with status N.
+// "status N dtb ..." runs a command that must exit with status N. "copy FROM TO" copies a folder.
 func TestScripts(t *testing.T) {
 	testscript.Run(t, testscript.Params{
 		Dir: "testdata",
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("SAMPLE", testenv.Project("testdata", "sample"))
+			env.Setenv("STORED", released("stored"))
 			env.Setenv("DTB_CACHE_DIR", filepath.Join(env.WorkDir, ".cache"))
 			return nil
 		},
-		Cmds: map[string]func(*testscript.TestScript, bool, []string){"status": status},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){"status": status, "copy": copyFolder},
 	})
 }
 
@@ -37,4 +39,8 @@ func status(ts *testscript.TestScript, _ bool, args []string) {
 	if strconv.Itoa(got) != args[0] {
 		ts.Fatalf("exit status %d, want %s", got, args[0])
 	}
+}
+
+func copyFolder(ts *testscript.TestScript, _ bool, args []string) {
+	ts.Check(os.CopyFS(ts.MkAbs(args[1]), os.DirFS(ts.MkAbs(args[0]))))
 }
