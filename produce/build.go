@@ -50,6 +50,10 @@ func build(ctx context.Context, o Options) (*Report, error) {
 	if err != nil {
 		return nil, err
 	}
+	pickups, err := findSources(o.Pickups, log)
+	if err != nil {
+		return nil, err
+	}
 	to := target{output: o.Output, report: o.ReportPath(), force: o.Force}
 	stage, err := openStage(ctx, to, log.inputs)
 	if err != nil {
@@ -67,9 +71,12 @@ func build(ctx context.Context, o Options) (*Report, error) {
 	if o.Strict && len(log.lacks) > 0 {
 		return nil, fmt.Errorf("--strict refuses a source that is incomplete:\n%s", strings.Join(log.lacks, "\n"))
 	}
-	recordings, err := prepareRecordings(ctx, sources, o.EncodeMP3, stage, o.progress(Preparing), log)
+	recordings, err := prepareRecordings(ctx, append(sources, pickups...), o.EncodeMP3, stage, o.progress(Preparing), log)
 	if err != nil {
 		return nil, err
+	}
+	for i := len(sources); i < len(recordings); i++ {
+		recordings[i].pickup = true
 	}
 	plan, err := newPlan(text, o.Sync, fixes, o.Fixes, recordings)
 	if err != nil {

@@ -18,6 +18,10 @@ type Fixes struct {
 	Pins    []Pin       `json:"pins"`
 	Unread  []UnreadFix `json:"unread"`
 	Cut     []Cut       `json:"cut"`
+	// Accepted and Kept, which is speech with no text, are what the producer heard and found right. They change no clip.
+	Accepted   []Acceptance   `json:"accepted,omitempty"`
+	Kept       []Cut          `json:"kept,omitempty"`
+	Departures []DepartureFix `json:"departures,omitempty"`
 }
 
 // Pin says where a unit's clip begins. Text guards against an edited source, and may be left empty.
@@ -26,7 +30,9 @@ type Pin struct {
 	Text  string  `json:"text"`
 	Audio string  `json:"audio"`
 	Begin Seconds `json:"begin"`
-	Line  int     `json:"-"`
+	// End, unless it is 0, is where the clip ends, in the same recording.
+	End  Seconds `json:"end,omitempty"`
+	Line int     `json:"-"`
 }
 
 // UnreadFix says that nobody read a unit.
@@ -41,6 +47,36 @@ type Cut struct {
 	Clip
 	Line int `json:"-"`
 }
+
+// Acceptance says that a unit is right as it plays from Begin to End or, with no Audio, that it is rightly unread.
+// It lapses when the unit plays anything else.
+type Acceptance struct {
+	ID    string  `json:"id"`
+	Text  string  `json:"text"`
+	Audio string  `json:"audio,omitempty"`
+	Begin Seconds `json:"begin,omitempty"`
+	End   Seconds `json:"end,omitempty"`
+	Line  int     `json:"-"`
+}
+
+// DepartureFix is the producer's verdict on a departure, which it names by its unit, its kind and its words.
+type DepartureFix struct {
+	ID      string        `json:"id"`
+	Text    string        `json:"text"`
+	Kind    DepartureKind `json:"kind"`
+	Words   string        `json:"words"`
+	Verdict Verdict       `json:"verdict"`
+	Line    int           `json:"-"`
+}
+
+// Verdict is what becomes of a departure.
+type Verdict string
+
+// The verdicts: the departure is none or does not matter, or the narrator is to read the place again.
+const (
+	Dismissed       Verdict = "dismissed"
+	KeptForNarrator Verdict = "kept"
+)
 
 // unset marks a time that the file leaves out, which must not pass for zero.
 const unset Seconds = -1
@@ -84,8 +120,14 @@ func ReadFixes(r io.Reader, name string) (*Fixes, error) {
 			err = readList(source, in, &fixes.Unread, func(line int) UnreadFix { return UnreadFix{Line: line} })
 		case "cut":
 			err = readList(source, in, &fixes.Cut, func(line int) Cut { return Cut{Clip{Begin: unset, End: unset}, line} })
+		case "accepted":
+			err = readList(source, in, &fixes.Accepted, func(line int) Acceptance { return Acceptance{Line: line} })
+		case "kept":
+			err = readList(source, in, &fixes.Kept, func(line int) Cut { return Cut{Line: line} })
+		case "departures":
+			err = readList(source, in, &fixes.Departures, func(line int) DepartureFix { return DepartureFix{Line: line} })
 		default:
-			err = source.explain(fmt.Errorf("unknown field %q, expected version, pins, unread or cut", key), in.InputOffset())
+			err = source.explain(fmt.Errorf("unknown field %q, expected version, pins, unread, cut, accepted, kept or departures", key), in.InputOffset())
 		}
 	}
 	if err != nil {
@@ -95,7 +137,7 @@ func ReadFixes(r io.Reader, name string) (*Fixes, error) {
 }
 
 // readList reads entries one by one, so that each knows its line.
-func readList[T Pin | UnreadFix | Cut](source jsonSource, in *json.Decoder, list *[]T, blank func(line int) T) error {
+func readList[T Pin | UnreadFix | Cut | Acceptance | DepartureFix](source jsonSource, in *json.Decoder, list *[]T, blank func(line int) T) error {
 	if opening, _ := in.Token(); opening == nil {
 		return nil
 	} else if opening != json.Delim('[') {
@@ -117,7 +159,9 @@ func readList[T Pin | UnreadFix | Cut](source jsonSource, in *json.Decoder, list
 
 // Write writes the fixes as JSON.
 func (f *Fixes) Write(w io.Writer) error {
-	return writeJSON(w, Fixes{fixesVersion, notNil(f.Pins), notNil(f.Unread), notNil(f.Cut)})
+	whole := *f
+	whole.Version, whole.Pins, whole.Unread, whole.Cut = fixesVersion, notNil(f.Pins), notNil(f.Unread), notNil(f.Cut)
+	return writeJSON(w, whole)
 }
 
 func readFixesFile(path string, log *log) (*Fixes, error) {

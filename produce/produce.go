@@ -21,12 +21,27 @@ type Options struct {
 	Source string
 	// Audio lists recordings, folders of them and playlists. With none, the book is text-only.
 	Audio []string
-	// Output is the book's folder.
+	// Pickups lists recordings of re-read sentences, in the same way. Each replaces an earlier take or fills unread text.
+	Pickups []string
+	// Output is the book's folder, or a file that ends in .zip or .epub.
 	Output string
 	// Report is where the report goes; by default, Output + ".report.json".
 	Report string
 	// Fixes is the path of a fixes file.
 	Fixes string
+	// NoFixes keeps Force from using the fixes that the replaced book was built with.
+	NoFixes bool
+
+	// To is the book's format; by default, EPUB 3 for an Output that ends in .epub and otherwise DAISY 3.
+	To Format
+	// AudioOnly leaves out the text, but for the headings and page numbers that a reader navigates by.
+	AudioOnly bool
+	// Profile is the name or the path of a profile to master the sound to. It needs ffmpeg.
+	Profile string
+	// Voice names a synthetic voice that reads what nobody read: espeak-ng, or espeak-ng:VOICE.
+	Voice string
+	// VoiceCommand runs any other engine as that voice.
+	VoiceCommand string
 
 	Sync    dtbook.Granularity
 	Decoder audio.Decoder
@@ -46,6 +61,16 @@ type Options struct {
 	Progress func(stage Stage, done float64)
 }
 
+// Format is a kind of talking book.
+type Format string
+
+// The formats.
+const (
+	DAISY3   Format = "daisy3"
+	DAISY202 Format = "daisy202"
+	EPUB3    Format = "epub3"
+)
+
 // Stage is a long part of the work, in words for the user.
 type Stage string
 
@@ -54,6 +79,8 @@ const (
 	Preparing Stage = "Reading the recordings"
 	Listening Stage = "Listening"
 	Aligning  Stage = "Aligning"
+	Speaking  Stage = "Reading aloud"
+	Mastering Stage = "Mastering"
 	Writing   Stage = "Writing the book"
 )
 
@@ -90,6 +117,9 @@ func (o Options) validate() error {
 	}
 	if err := errors.Join(o.Sync.Validate(), o.Decoder.Validate(), o.Metadata.validate()); err != nil {
 		return &UsageError{err}
+	}
+	if o.To != "" && o.To != DAISY3 || o.AudioOnly || o.Profile != "" || o.Voice != "" || o.VoiceCommand != "" {
+		return usagef("this version writes only DAISY 3 with its text, and neither masters nor speaks")
 	}
 	return nil
 }

@@ -24,6 +24,7 @@ type recording struct {
 	path string
 	// source is what fixes and messages call it: its file name, with as many folders as make that unique.
 	source string
+	pickup bool // it holds re-read sentences; such recordings come last
 	// sound is the file that ships: times are always taken from that.
 	sound     *audio.Recording
 	staged    string // its path in the stage
@@ -153,7 +154,7 @@ func nameRecordings(recordings []recording, aligned *align.Result, report *Repor
 		names[i] = fmt.Sprintf("%0*d%s", max(3, len(strconv.Itoa(len(recordings)))), len(files)+1, extension)
 		file := fileAt(r.staged, names[i], mediaType)
 		file.Sound = r.sound
-		files, report.Recordings = append(files, file), append(report.Recordings, ReportRecording{names[i], r.source, Seconds(r.sound.Duration())})
+		files, report.Recordings = append(files, file), append(report.Recordings, ReportRecording{Audio: names[i], Source: r.source, Duration: Seconds(r.sound.Duration())})
 	}
 	return names, files
 }

@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"dtbkit/audio"
@@ -35,21 +36,36 @@ type Report struct {
 	Warnings   []Warning         `json:"warnings"`
 	Units      []ReportUnit      `json:"units"`
 	Extra      []ReportExtra     `json:"extra"`
+	// Departures are ranked, the surest first. Those that the fixes dismiss are left out.
+	Departures []Departure `json:"departures"`
+	Moved      []Moved     `json:"moved,omitempty"`
+	Pickups    []Pickup    `json:"pickups,omitempty"`
+	// Origins lead from the recordings of a mastered book to their sources.
+	Origins []Origin `json:"origins,omitempty"`
+	// Changed has the ids of the units that play other sound than in the book which this one replaced.
+	Changed []string `json:"changed,omitempty"`
 }
 
 // ReportInputs is how the book was built. Paths are relative to the report's folder.
 type ReportInputs struct {
-	Source    string             `json:"source"`
-	Audio     []string           `json:"audio,omitempty"`
-	Fixes     string             `json:"fixes,omitempty"`
-	Sync      dtbook.Granularity `json:"sync,omitempty"`
-	EncodeMP3 bool               `json:"encodeMP3,omitempty"`
-	Metadata  Metadata           `json:"metadata,omitzero"`
+	Source       string             `json:"source"`
+	Audio        []string           `json:"audio,omitempty"`
+	Fixes        string             `json:"fixes,omitempty"`
+	Sync         dtbook.Granularity `json:"sync,omitempty"`
+	EncodeMP3    bool               `json:"encodeMP3,omitempty"`
+	Metadata     Metadata           `json:"metadata,omitzero"`
+	Pickups      []string           `json:"pickups,omitempty"`
+	To           Format             `json:"to,omitempty"`
+	AudioOnly    bool               `json:"audioOnly,omitempty"`
+	Profile      string             `json:"profile,omitempty"`
+	Voice        string             `json:"voice,omitempty"`
+	VoiceCommand string             `json:"voiceCommand,omitempty"`
 }
 
 // ReportRecording ties a recording's name in the book to its source name, which fixes use.
 type ReportRecording struct {
-	Audio    string  `json:"audio"`
+	Audio string `json:"audio"`
+	// Source is empty for the synthetic voice, and for a mastered recording, which has Origins.
 	Source   string  `json:"source"`
 	Duration Seconds `json:"duration"`
 }
@@ -73,6 +89,8 @@ type ReportUnit struct {
 	Clips      []Clip  `json:"clips"`
 	// Sentence is the id of the sentence that a word belongs to, and whose confidence it shares.
 	Sentence string `json:"sentence,omitempty"`
+	// Synthetic tells that the clips are the synthetic voice's. The unit stays Unread.
+	Synthetic bool `json:"synthetic,omitempty"`
 }
 
 // Clip is a stretch of a recording.
@@ -159,6 +177,7 @@ func ReadReport(path string) (*Report, error) {
 func (r *Report) Write(w io.Writer) error {
 	whole := *r
 	whole.Recordings, whole.Warnings, whole.Units, whole.Extra = notNil(r.Recordings), notNil(r.Warnings), notNil(r.Units), notNil(r.Extra)
+	whole.Departures = notNil(r.Departures)
 	return writeJSON(w, whole)
 }
 
@@ -181,6 +200,13 @@ func (r *Report) Options(path string) Options {
 	}
 	in := r.Inputs
 	options := Options{Source: resolve(in.Source), Fixes: resolve(in.Fixes), Report: path, Sync: in.Sync, EncodeMP3: in.EncodeMP3, Metadata: in.Metadata}
+	options.To, options.AudioOnly, options.Profile, options.Voice, options.VoiceCommand = in.To, in.AudioOnly, in.Profile, in.Voice, in.VoiceCommand
+	if strings.Contains(in.Profile, "/") {
+		options.Profile = resolve(in.Profile)
+	}
+	for _, input := range in.Pickups {
+		options.Pickups = append(options.Pickups, resolve(input))
+	}
 	if r.Decoder == audio.Builtin {
 		options.Decoder = audio.Builtin
 	}
@@ -204,6 +230,10 @@ func newReport(o Options, meta edition.Metadata) *Report {
 		return filepath.ToSlash(input)
 	}
 	in := ReportInputs{Source: relative(o.Source), Fixes: relative(o.Fixes), Sync: o.Sync, EncodeMP3: o.EncodeMP3, Metadata: o.Metadata}
+	in.To, in.AudioOnly, in.Profile, in.Voice, in.VoiceCommand = o.To, o.AudioOnly, o.Profile, o.Voice, o.VoiceCommand
+	for _, input := range o.Pickups {
+		in.Pickups = append(in.Pickups, relative(input))
+	}
 	for _, input := range o.Audio {
 		in.Audio = append(in.Audio, relative(input))
 	}

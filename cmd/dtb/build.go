@@ -34,6 +34,7 @@ WAV need nothing else; other formats need ffmpeg. With no AUDIO the book is text
 	flags.StringVarP(&options.Output, "output", "o", "", "the book's folder, `DIR` (required)")
 	flags.StringVar(&options.Report, "report", "", "write the report to `FILE` instead of DIR.report.json")
 	flags.StringVar(&options.Fixes, "fixes", "", "obey the pins, unread marks and cuts in `FILE`")
+	flags.StringArrayVar(&options.Pickups, "pickups", nil, "take re-read sentences from `AUDIO`, in place of their earlier takes; may be repeated")
 	flags.BoolVar(&options.Force, "force", false, "replace DIR if it is a book that dtb built")
 	flags.StringVar(&options.Metadata.Title, "title", "", "the title, in place of the source's")
 	flags.StringVar(&options.Metadata.UID, "uid", "", "the unique identifier, in place of the source's")
@@ -83,5 +84,16 @@ func addBuildFlags(cmd *cobra.Command, options *produce.Options) (settle func())
 	choiceFlag(cmd, &format, "audio-format", "mp3 encodes WAV recordings, with ffmpeg", "keep", "mp3")
 	cmd.Flags().BoolVar(&options.Strict, "strict", false, "refuse missing metadata, images and style sheets; exit 1 if anything is doubtful, unread or extra")
 	cmd.Flags().BoolVar(&options.NoCache, "no-cache", false, "neither read nor write the cache of analysed recordings")
+	cmd.Flags().BoolVar(&options.NoFixes, "no-fixes", false, "do not use the fixes that a replaced book was built with")
+	cmd.Flags().StringVar(&options.Voice, "voice", "", "have the synthetic voice `NAME` read what nobody read: espeak-ng or espeak-ng:VOICE")
+	cmd.Flags().StringVar(&options.VoiceCommand, "voice-command", "", "as --voice, with any engine that reads text and writes a WAV, run as `TEMPLATE`")
+	addDeliveryFlags(cmd, options)
 	return func() { options.EncodeMP3 = format == "mp3" }
+}
+
+// addDeliveryFlags adds the flags that say in what form a book is delivered.
+func addDeliveryFlags(cmd *cobra.Command, options *produce.Options) {
+	choiceFlag(cmd, &options.To, "to", "the book's format (default daisy3, or epub3 for a name that ends in .epub)", "daisy3", "daisy202", "epub3")
+	cmd.Flags().BoolVar(&options.AudioOnly, "audio-only", false, "write sound and navigation, without the text")
+	cmd.Flags().StringVar(&options.Profile, "profile", "", "master the sound, with ffmpeg, to the profile `NAME|FILE`: audiobook, library or your own")
 }
