@@ -13,8 +13,9 @@ const extraClass = "extra"
 
 // composer turns the steps of an edition into time containers.
 type composer struct {
-	doc   *dtbook.Document
-	count int
+	doc       *dtbook.Document
+	count     int
+	audioOnly bool
 	// containers has the par or seq of each element that has one.
 	containers map[*dtbook.Node]*smil.Node
 	// chapters has the first container of each top level.
@@ -67,11 +68,13 @@ func (c *composer) step(step *edition.Step) *smil.Node {
 // pars returns a par for each clip of e, as Thorium plays only audio that is a direct child of its par.
 func (c *composer) pars(e *dtbook.Node, clips []smil.Clip) (pars []*smil.Node) {
 	for i := range max(1, len(clips)) {
-		text := &smil.Node{Kind: smil.Text, Src: TextFile + "#" + c.doc.ID(e)}
-		if dtbook.Name(e) == "math" {
-			text.Type = dtbook.MathNamespace
+		par := c.container(smil.Par, e.Local())
+		if !c.audioOnly {
+			text := &smil.Node{Kind: smil.Text, Src: TextFile + "#" + c.doc.ID(e)}
+			if par.Children = append(par.Children, text); dtbook.Name(e) == "math" {
+				text.Type = dtbook.MathNamespace
+			}
 		}
-		par := c.container(smil.Par, e.Local(), text)
 		if i < len(clips) {
 			par.Children = append(par.Children, audioNode(clips[i]))
 		}

@@ -62,7 +62,7 @@ func (s *spine) deal(nodes []*smil.Node, depth, budget int, breaks func(group []
 	for _, whole := range nodes {
 		for _, n := range s.divide(whole, depth, budget) {
 			size := sizeOf(n, depth)
-			if len(groups) == 0 || used+size > budget || breaks != nil && breaks(groups[len(groups)-1], n) {
+			if len(groups) == 0 || used+size > budget || breaks != nil && breaks(groups[len(groups)-1], n) || s.mixes(groups[len(groups)-1][0], n) {
 				groups, used = append(groups, nil), 0
 			}
 			groups[len(groups)-1], used = append(groups[len(groups)-1], n), used+size
@@ -71,8 +71,22 @@ func (s *spine) deal(nodes []*smil.Node, depth, budget int, breaks func(group []
 	return groups
 }
 
+// mixes reports whether nodes play several recordings and may not, as Thorium takes only the first of each file of an audio-only book.
+func (s *spine) mixes(nodes ...*smil.Node) bool {
+	if !s.audioOnly {
+		return false
+	}
+	recordings := map[string]bool{}
+	for n := range (&smil.Node{Children: nodes}).Walk() {
+		if n.Kind == smil.Audio {
+			recordings[n.Clip.Src] = true
+		}
+	}
+	return len(recordings) > 1
+}
+
 func (s *spine) divide(n *smil.Node, depth, budget int) (parts []*smil.Node) {
-	if n.Kind != smil.Seq || sizeOf(n, depth) <= budget {
+	if n.Kind != smil.Seq || sizeOf(n, depth) <= budget && !s.mixes(n) {
 		return []*smil.Node{n}
 	}
 	// The parts leave some room, so that the first can share a file with the heading before it.
@@ -90,8 +104,9 @@ func (s *spine) divide(n *smil.Node, depth, budget int) (parts []*smil.Node) {
 }
 
 // newSpine starts a file at each top level, and more where one would grow too large, and points the text at them.
-func newSpine(doc *dtbook.Document, play *edition.Play) *spine {
-	c := &composer{doc: doc, containers: map[*dtbook.Node]*smil.Node{}, chapters: map[*smil.Node]bool{}, links: map[*smil.Node]string{}}
+func newSpine(book *edition.Edition, play *edition.Play) *spine {
+	doc := book.Text
+	c := &composer{doc: doc, audioOnly: book.AudioOnly, containers: map[*dtbook.Node]*smil.Node{}, chapters: map[*smil.Node]bool{}, links: map[*smil.Node]string{}}
 	s := &spine{composer: c, places: map[*smil.Node]place{}}
 	const bodyDepth = 3
 	seenChapter := false
@@ -114,7 +129,10 @@ func newSpine(doc *dtbook.Document, play *edition.Play) *spine {
 	notes := map[string]string{}
 	for _, e := range play.Elements {
 		ref := s.places[c.containers[e]].ref
-		if doc.SetSmilref(e, ref); dtbook.IsNote(e) {
+		if !book.AudioOnly {
+			doc.SetSmilref(e, ref)
+		}
+		if dtbook.IsNote(e) {
 			notes[e.Attr("id")] = ref
 		}
 	}

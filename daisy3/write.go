@@ -55,21 +55,32 @@ func (w *writer) copy(files []edition.File, recordings bool, id string) {
 	}
 }
 
-// Write writes the book, with its text pointed at its SMIL files.
+// Write is WriteBook without its warnings.
 func Write(e *edition.Edition, sink edition.Sink) error {
+	_, err := WriteBook(e, sink)
+	return err
+}
+
+// WriteBook writes the book, with its text pointed at its SMIL files. The warnings say what an audio-only book leaves out.
+func WriteBook(e *edition.Edition, sink edition.Sink) ([]edition.Warning, error) {
+	play, warnings, err := e.PlayAsWritten()
+	if err != nil {
+		return nil, err
+	}
 	w := &writer{sink: sink}
 	w.UniqueIdentifier, w.Meta = uidElement, slices.Clone(e.Other)
 	w.DublinCore = append(slices.Clone(e.DublinCore), opf.Entry{Name: "dc:Format", Value: opf.Format})
 	if at := slices.IndexFunc(w.DublinCore, func(entry opf.Entry) bool { return entry.Name == "dc:Identifier" && entry.Value == e.UID }); at >= 0 {
 		w.DublinCore[at].ID = uidElement
 	}
-	if w.copy(e.Files, false, "file"); len(e.Text.Formulas()) > 0 {
-		w.addMathFallback()
+	if !e.AudioOnly {
+		if w.copy(e.Files, false, "file"); len(e.Text.Formulas()) > 0 {
+			w.addMathFallback()
+		}
 	}
 	w.copy(e.Files, true, "audio")
 
-	play := e.Play()
-	s := newSpine(e.Text, play)
+	s := newSpine(e, play)
 	var elapsed time.Duration
 	for i, file := range s.files {
 		doc := smil.Document{UID: e.UID, Generator: version.Generator(), Elapsed: elapsed, Body: []*smil.Node{file}}
@@ -83,10 +94,12 @@ func Write(e *edition.Edition, sink edition.Sink) error {
 	if resources := usageOf(s.files...).resources(); len(resources) > 0 {
 		w.write("resource", resourceFile, opf.TypeResource, resources.Write)
 	}
-	w.write("text", TextFile, opf.TypeDTBook, e.Text.Write)
+	if !e.AudioOnly {
+		w.write("text", TextFile, opf.TypeDTBook, e.Text.Write)
+	}
 	w.Meta = append(mediaMetadata(e, elapsed), w.Meta...)
 	w.write("package", PackageFile, opf.TypePackage, w.Write)
-	return w.err
+	return warnings, w.err
 }
 
 // addMathFallback adds what the MathML extension demands for players that lack it.
@@ -112,6 +125,9 @@ func mediaMetadata(e *edition.Edition, duration time.Duration) []opf.Entry {
 	}
 	if e.Has("image/") {
 		content += ",image"
+	}
+	if e.AudioOnly {
+		kind, content = "audioNCX", "audio"
 	}
 	entries := []opf.Entry{
 		{Name: "dtb:multimediaType", Value: kind},

@@ -26,6 +26,7 @@ type Contents struct {
 // Entry is a place that a reader can go to.
 type Entry struct {
 	Start    *dtbook.Node // the element of the step at which it begins
+	Element  *dtbook.Node // the heading, page number or structure that it stands for, if the text has one
 	Class    string       // the DTBook name of what it stands for
 	Label    ncx.Label
 	Value    int      // a page's or note's number; 0 when it has none
@@ -50,7 +51,10 @@ func (p *Play) Contents() *Contents {
 			c.Authors = append(c.Authors, ncx.Label{Text: entry.Value})
 		}
 	}
-	if len(c.Headings) == 0 {
+	if e.Navigation != nil {
+		p.prefer(e.Navigation, c)
+	}
+	if len(c.Headings) == 0 && len(p.Elements) > 0 {
 		c.Headings = []*Entry{{Start: p.Elements[0], Class: "doctitle", Label: c.Title}}
 	}
 	return c
@@ -58,7 +62,7 @@ func (p *Play) Contents() *Contents {
 
 // label returns the words of e, and its sound as far as that is one unbroken clip.
 func (p *Play) label(e *dtbook.Node) ncx.Label {
-	label := ncx.Label{Text: dtbook.Label(e)}
+	label := ncx.Label{Text: dtbook.Label(e), Language: p.language(e)}
 	var end smil.Clip
 	for inner := range e.Walk() {
 		aside := inner != e && StructureOf(inner).Skippable
@@ -76,6 +80,19 @@ func (p *Play) label(e *dtbook.Node) ncx.Label {
 		}
 	}
 	return label
+}
+
+// language returns the language of the words in e, or "" if it is that of the book.
+func (p *Play) language(e *dtbook.Node) string {
+	for child := range e.Elements() {
+		if words := dtbook.Label(child); words != "" && words == dtbook.Label(e) {
+			return p.language(child)
+		}
+	}
+	if language := e.Inherited("xml:lang"); !strings.EqualFold(language, p.edition.Language) && language != p.edition.Text.Tree.Root.Attr("xml:lang") {
+		return language
+	}
+	return ""
 }
 
 // firstPlayed returns the first element in e that has a container and passes the test, or nil.
@@ -136,32 +153,35 @@ func (p *Play) points(parent *dtbook.Node) (points []*Entry) {
 			label.Text, label.Language = title, "" // nobody read it, so the sound stays that of the heading
 		}
 		if start != nil {
-			points = append(points, &Entry{Start: start, Class: e.Local(), Label: label, Children: p.points(e)})
+			points = append(points, &Entry{Start: start, Element: heading, Class: e.Local(), Label: label, Children: p.points(e)})
 		}
 	}
 	return points
 }
 
 func (p *Play) pages() (pages []*Entry) {
+	for _, e := range p.pageNumbers {
+		page := &Entry{Start: cmp.Or(p.silent[e], e), Element: e, Class: "pagenum", Label: p.label(e), PageType: e.Attr("page")}
+		if page.Label.Text == "" {
+			page.Label.Text, page.Label.Language = "Unnumbered", LabelLanguage
+		}
+		pages = append(pages, page)
+	}
+	return numbered(pages)
+}
+
+// numbered gives pages their values. A number leads to its first page; a repeat keeps its label, and is reached by paging.
+func numbered(pages []*Entry) []*Entry {
 	type number struct {
 		kind  string
 		value int
 	}
 	seen := map[number]bool{}
-	for _, e := range p.Elements {
-		if dtbook.Name(e) != "pagenum" {
-			continue
+	for _, page := range pages {
+		n := number{cmp.Or(page.PageType, "normal"), cmp.Or(numberValue(page.Label.Text), roman.StandardValue(page.Label.Text), page.Value)}
+		if page.PageType, page.Value = n.kind, 0; !seen[n] {
+			seen[n], page.Value = true, n.value
 		}
-		page := &Entry{Start: e, Class: "pagenum", Label: p.label(e)}
-		if page.Label.Text == "" {
-			page.Label.Text, page.Label.Language = "Unnumbered", LabelLanguage
-		}
-		// A number leads to its first page. A repeat keeps its label, and is reached by paging.
-		kind, value := cmp.Or(e.Attr("page"), "normal"), cmp.Or(numberValue(dtbook.Label(e)), roman.StandardValue(dtbook.Label(e)))
-		if page.PageType = kind; !seen[number{kind, value}] {
-			seen[number{kind, value}], page.Value = true, value
-		}
-		pages = append(pages, page)
 	}
 	return pages
 }
@@ -186,7 +206,7 @@ func (p *Play) listed() (entries []*Entry) {
 		if counts[s.Name]++; label.Text == "" {
 			label = ncx.Label{Text: s.Label + " " + strconv.Itoa(counts[s.Name]), Language: LabelLanguage}
 		}
-		target := &Entry{Start: e, Class: s.Name, Label: label}
+		target := &Entry{Start: e, Element: e, Class: s.Name, Label: label}
 		if dtbook.IsNote(e) {
 			target.Value = numberValue(label.Text)
 		}

@@ -11,6 +11,7 @@ import (
 
 	"dtbkit/audio"
 	"dtbkit/dtbook"
+	"dtbkit/internal/finding"
 	opf "dtbkit/package"
 	"dtbkit/smil"
 )
@@ -22,7 +23,14 @@ type Edition struct {
 	Timeline
 	// Files are the images and style sheets, and then the recordings in playing order.
 	Files []File
+	// AudioOnly tells a writer to leave out the text, with its images and style sheets.
+	AudioOnly bool
+	// Navigation has the title, authors, headings and pages that a finished book came with. When it is nil, they follow from the text.
+	Navigation *Contents
 }
+
+// Warning tells what a format could not hold, or what reading a book had to repair.
+type Warning = finding.Remark
 
 // Metadata is what a catalogue says of a book.
 type Metadata struct {

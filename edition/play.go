@@ -1,6 +1,9 @@
 package edition
 
 import (
+	"iter"
+	"slices"
+
 	"dtbkit/dtbook"
 	"dtbkit/smil"
 )
@@ -21,6 +24,9 @@ type Play struct {
 
 	edition           *Edition
 	played, displaced map[*dtbook.Node]bool
+	// silent has the elements that were left out for having no sound, each with the element that plays next.
+	silent      map[*dtbook.Node]*dtbook.Node
+	pageNumbers []*dtbook.Node
 	// pending is extra sound that waits to go before the next step, so
 	// that it lands outside the note or table which the unit before it ended.
 	pending []smil.Clip
@@ -35,7 +41,63 @@ func (e *Edition) Play() *Play {
 		}
 	}
 	p.Steps = p.flush(p.element(nil, e.Text.Book()))
+	for _, element := range p.Elements {
+		if dtbook.Name(element) == "pagenum" {
+			p.pageNumbers = append(p.pageNumbers, element)
+		}
+	}
 	return p
+}
+
+// PlaySound is Play without the steps that have no sound, for a book that leaves out its text. In its contents,
+// a page whose number nobody read starts at the next sound, and a section that nobody read is missing.
+func (e *Edition) PlaySound() *Play {
+	p := e.Play()
+	p.Steps, p.silent = p.sounding(p.Steps), map[*dtbook.Node]*dtbook.Node{}
+	all := p.Elements
+	p.Elements = slices.DeleteFunc(slices.Clone(all), func(element *dtbook.Node) bool { return !p.played[element] })
+	if len(p.Elements) == 0 {
+		return p
+	}
+	next := p.Elements[len(p.Elements)-1]
+	for _, element := range slices.Backward(all) {
+		if p.played[element] {
+			next = element
+		} else {
+			p.silent[element] = next
+		}
+	}
+	return p
+}
+
+func (p *Play) sounding(steps []*Step) (kept []*Step) {
+	chapter := false
+	for _, step := range steps {
+		chapter, step.Inner = chapter || step.Chapter, p.sounding(step.Inner)
+		if len(step.Clips)+len(step.Inner) == 0 {
+			delete(p.played, step.Element)
+			continue
+		}
+		kept, step.Chapter, chapter = append(kept, step), chapter, false
+	}
+	return kept
+}
+
+// Walk yields every step, inner ones too, as they begin.
+func (p *Play) Walk() iter.Seq[*Step] { return (&Step{Inner: p.Steps}).Below() }
+
+// Below yields the steps within s, as they begin.
+func (s *Step) Below() iter.Seq[*Step] {
+	return func(yield func(*Step) bool) { s.below(yield) }
+}
+
+func (s *Step) below(yield func(*Step) bool) bool {
+	for _, inner := range s.Inner {
+		if !yield(inner) || !inner.below(yield) {
+			return false
+		}
+	}
+	return true
 }
 
 func (p *Play) flush(out []*Step) []*Step {

@@ -22,7 +22,7 @@ var structures = []Structure{
 	{Name: "pagenum", Label: "Page", Skippable: true},
 	{Name: "linenum", Label: "Line number", Skippable: true},
 	{Name: "noteref", Label: "Note reference", Skippable: true},
-	{Name: "annoref", Label: "Annotation reference", Skippable: true},
+	{Name: "annoref", Label: "Annotation reference"}, // it is words of the sentence, so nobody may skip it
 	{Name: "note", Label: "Note", Skippable: true, Escapable: true, List: "Notes"},
 	{Name: "annotation", Label: "Annotation", Skippable: true, Escapable: true, List: "Annotations"},
 	{Name: "sidebar", Label: "Sidebar", Skippable: true, Escapable: true, List: "Sidebars"},
