@@ -8,9 +8,11 @@ import (
 	"os"
 	"path"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"dtbkit/internal/litter"
+	"dtbkit/internal/zipfile"
 )
 
 // ErrNoPackage is the cause when a folder or zip file holds no package file.
@@ -18,25 +20,38 @@ var ErrNoPackage = errors.New("no package file (.opf) found, so this is not a DA
 
 // SeveralError is a folder or zip file that holds more than one book.
 type SeveralError struct {
-	Packages []string // their package files, as paths within it
+	Packages []string // their package files, or main files of another format, as paths within it
 }
 
 func (e *SeveralError) Error() string {
-	return fmt.Sprintf("there are %d package files, among them %s and %s; name one, after unpacking if they are in a zip file", len(e.Packages), e.Packages[0], e.Packages[1])
+	what := "package files"
+	if slices.ContainsFunc(e.Packages, func(name string) bool { return !hasExtension(name, ".opf") }) {
+		what = "books"
+	}
+	return fmt.Sprintf("there are %d %s, among them %s and %s; name one, after unpacking if they are in a zip file", len(e.Packages), what, e.Packages[0], e.Packages[1])
 }
+
+// RefusedError is a zip file that breaks a limit, or whose entries lead outside it. Its Cause says which.
+type RefusedError = zipfile.RefusedError
 
 // Source is the files of a book. No name or symbolic link leads out of it.
 type Source struct {
-	// FS has the package file's folder as its root. It opens only folders and regular
-	// files, and the files can seek.
+	// FS has the main file's folder as its root, or the container of an EPUB, or the folder around
+	// a set of volumes. It opens only folders and regular files, and the files can seek.
 	FS fs.FS
-	// Package is the package file's name in FS.
+	// Package is the package file's name in FS. It is empty unless the book is DAISY 3.
 	Package string
+	Format  Format
+	// Main is the file in FS at which reading starts: the package file of DAISY 3, the NCC of
+	// DAISY 2.02, or an EPUB's META-INF/container.xml.
+	Main string
+	// Volumes has the NCC of each volume in order, when FS holds several of a DAISY 2.02 set. Main is the first.
+	Volumes []string
 
 	closer io.Closer
 }
 
-// OpenSource opens the book in a folder or a zip file, or the book of a package file.
+// OpenSource opens the DAISY 3 book in a folder or a zip file, or the book of a package file.
 // The book may lie in a sub-folder if it is the only one. A zip file that breaks a limit
 // or has an entry that leads outside it gives a *RefusedError.
 func OpenSource(name string) (*Source, error) {
@@ -53,7 +68,9 @@ func OpenSource(name string) (*Source, error) {
 	case hasExtension(name, ".opf"):
 		s, err = openFolder(filepath.Dir(name), filepath.Base(name))
 	default:
-		s, err = openZip(name)
+		if s, err = openZip(name); errors.Is(err, zipfile.ErrFormat) {
+			err = errors.New("not a folder, a package file (.opf) or a whole zip file")
+		}
 	}
 	if err == nil && s.Package == "" {
 		if err = s.findPackage(); err != nil {
@@ -63,6 +80,7 @@ func OpenSource(name string) (*Source, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
+	s.Format, s.Main = DAISY3, s.Package
 	return s, nil
 }
 
@@ -80,6 +98,14 @@ func openFolder(folder, packageFile string) (*Source, error) {
 		return nil, err
 	}
 	return &Source{FS: regularFiles{root.FS()}, Package: packageFile, closer: root}, nil
+}
+
+func openZip(name string) (*Source, error) {
+	archive, err := zipfile.Open(name)
+	if err != nil {
+		return nil, err
+	}
+	return &Source{FS: archive, closer: archive}, nil
 }
 
 var errNotRegular = errors.New("not a regular file")

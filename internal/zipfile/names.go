@@ -1,0 +1,81 @@
+package zipfile
+
+import (
+	"archive/zip"
+	"encoding/binary"
+	"hash/crc32"
+	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/japanese"
+)
+
+// A codePage is one that Windows writes names in, without saying which.
+type codePage struct {
+	encoding.Encoding
+	letters []*unicode.RangeTable
+	maxRun  int // of letters outside ASCII in a row; 0 is any number
+}
+
+// codePages are tried in order. The first has every Western letter of code page 437 in the same place.
+var codePages = []codePage{
+	{charmap.CodePage850, []*unicode.RangeTable{unicode.Latin}, 2},
+	{charmap.Windows1252, []*unicode.RangeTable{unicode.Latin}, 2},
+	{japanese.ShiftJIS, []*unicode.RangeTable{unicode.Han, {R16: []unicode.Range16{{Lo: 0x3000, Hi: 0x30ff, Stride: 1}, {Lo: 0xff01, Hi: 0xff5e, Stride: 1}}}}, 0},
+	{charmap.CodePage866, []*unicode.RangeTable{unicode.Cyrillic}, 0},
+}
+
+// decodeNames turns every name into UTF-8. Names that are not take the first code page in which all read as words.
+func decodeNames(entries []*zip.File) {
+	var legacy []*zip.File
+	for _, entry := range entries {
+		if name, ok := unicodePath(entry); ok {
+			entry.Name = name
+		} else if !utf8.ValidString(entry.Name) {
+			legacy = append(legacy, entry)
+		}
+	}
+	page := codePages[max(0, slices.IndexFunc(codePages, func(page codePage) bool {
+		return !slices.ContainsFunc(legacy, func(entry *zip.File) bool { return !page.suits(entry.Name) })
+	}))]
+	for _, entry := range legacy {
+		entry.Name = page.decode(entry.Name)
+	}
+}
+
+func (c codePage) decode(name string) string {
+	decoded, _ := c.NewDecoder().String(name) // these decoders replace what they cannot read
+	return decoded
+}
+
+func (c codePage) suits(name string) bool {
+	run, last := 0, ' '
+	for _, r := range c.decode(name) {
+		switch run++; {
+		case r < utf8.RuneSelf || strings.ContainsRune("’–«»°§№", r):
+			run = 0
+		case !unicode.In(r, c.letters...), c.maxRun > 0 && run > c.maxRun, unicode.IsUpper(r) && unicode.IsLower(last):
+			return false
+		}
+		last = r
+	}
+	return true
+}
+
+// unicodePath returns the name that Info-ZIP, WinZip and WinRAR keep in an extra field (APPNOTE 4.6.9).
+func unicodePath(entry *zip.File) (string, bool) {
+	const tag, version = 0x7075, 1
+	for extra := entry.Extra; len(extra) >= 4; {
+		end := min(len(extra), 4+int(binary.LittleEndian.Uint16(extra[2:])))
+		if field := extra[4:end]; binary.LittleEndian.Uint16(extra) == tag && len(field) > 5 && field[0] == version {
+			current := binary.LittleEndian.Uint32(field[1:]) == crc32.ChecksumIEEE([]byte(entry.Name))
+			return string(field[5:]), current && utf8.Valid(field[5:])
+		}
+		extra = extra[end:]
+	}
+	return "", false
+}
