@@ -31,7 +31,7 @@ func navigation(e *edition.Edition, contents *edition.Contents, s *spine) *ncx.D
 	listed := targets(contents.Listed)
 	for kind := range edition.Structures() {
 		if own := slices.DeleteFunc(slices.Clone(listed), func(t *ncx.Target) bool { return t.Class != kind.Name }); len(own) > 0 {
-			doc.Lists = append(doc.Lists, ncx.List{ID: kind.Name + "-list", Class: kind.Name, Label: ncx.Label{Text: kind.List, Language: edition.LabelLanguage}, Targets: own})
+			doc.Lists = append(doc.Lists, ncx.List{ID: kind.Name + "-list", Class: kind.Name, Label: e.Voiced(ncx.Label{Text: kind.List, Language: edition.LabelLanguage}), Targets: own})
 		}
 	}
 	for i, rank := range slices.Sorted(maps.Keys(byRank)) {

@@ -38,9 +38,10 @@ func (u usage) tests() (tests []ncx.CustomTest) {
 	return tests
 }
 
-func (u usage) resources() (resources opf.Resources) {
+func (u usage) resources(e *edition.Edition) (resources opf.Resources) {
 	add := func(s edition.Structure, scope, selector, value string) {
-		resources = append(resources, opf.Resource{Scope: scope, Select: fmt.Sprintf(selector, value), Language: edition.LabelLanguage, Text: s.Label})
+		resources = append(resources, opf.Resource{Scope: scope, Select: fmt.Sprintf(selector, value), Language: edition.LabelLanguage, Text: s.Label,
+			Audio: e.Labels[edition.Phrase{Text: s.Label, Language: edition.LabelLanguage}]})
 	}
 	for s := range edition.Structures() {
 		if u.skipped[s.Name] && bookStructs[s.Name] != "" {

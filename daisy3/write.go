@@ -1,4 +1,4 @@
-// Package daisy3 writes an edition as an ANSI/NISO Z39.86-2005 book.
+// Package daisy3 writes an edition as an ANSI/NISO Z39.86-2005 book, and reads any producer's book into one.
 package daisy3
 
 import (
@@ -16,6 +16,7 @@ import (
 	"dtbkit/dtbook"
 	"dtbkit/edition"
 	"dtbkit/internal/version"
+	"dtbkit/ncx"
 	"dtbkit/smil"
 )
 
@@ -78,9 +79,11 @@ func WriteBook(e *edition.Edition, sink edition.Sink) ([]edition.Warning, error)
 			w.addMathFallback()
 		}
 	}
-	w.copy(e.Files, true, "audio")
-
 	s := newSpine(e, play)
+	nav, resources := navigation(e, play.Contents(), s), usageOf(s.files...).resources(e)
+	heard := heardIn(s, nav, resources)
+	w.copy(slices.DeleteFunc(slices.Clone(e.Files), func(f edition.File) bool { return !heard[f.Name] }), true, "audio")
+
 	var elapsed time.Duration
 	for i, file := range s.files {
 		doc := smil.Document{UID: e.UID, Generator: version.Generator(), Elapsed: elapsed, Body: []*smil.Node{file}}
@@ -90,8 +93,8 @@ func WriteBook(e *edition.Edition, sink edition.Sink) ([]edition.Warning, error)
 		elapsed, w.Spine = elapsed+doc.Duration(), append(w.Spine, "smil"+strconv.Itoa(i+1))
 		w.write(w.Spine[i], smilName(i), opf.TypeSMIL, doc.Write)
 	}
-	w.write("ncx", NCXFile, opf.TypeNCX, navigation(e, play.Contents(), s).Write)
-	if resources := usageOf(s.files...).resources(); len(resources) > 0 {
+	w.write("ncx", NCXFile, opf.TypeNCX, nav.Write)
+	if len(resources) > 0 {
 		w.write("resource", resourceFile, opf.TypeResource, resources.Write)
 	}
 	if !e.AudioOnly {
@@ -100,6 +103,31 @@ func WriteBook(e *edition.Edition, sink edition.Sink) ([]edition.Warning, error)
 	w.Meta = append(mediaMetadata(e, elapsed), w.Meta...)
 	w.write("package", PackageFile, opf.TypePackage, w.Write)
 	return warnings, w.err
+}
+
+// heardIn returns the names of the recordings that something plays, as a manifest may list no others.
+func heardIn(s *spine, nav *ncx.Document, resources opf.Resources) map[string]bool {
+	heard := map[string]bool{nav.Title.Audio.Src: true}
+	for n := range (&smil.Node{Children: s.files}).Walk() {
+		heard[n.Clip.Src] = true
+	}
+	targets := slices.Clone(nav.Pages)
+	for point := range nav.Points() {
+		targets = append(targets, point)
+	}
+	for _, list := range nav.Lists {
+		targets, heard[list.Label.Audio.Src] = append(targets, list.Targets...), true
+	}
+	for _, target := range targets {
+		heard[target.Label.Audio.Src] = true
+	}
+	for _, author := range nav.Authors {
+		heard[author.Audio.Src] = true
+	}
+	for _, resource := range resources {
+		heard[resource.Audio.Src] = true
+	}
+	return heard
 }
 
 // addMathFallback adds what the MathML extension demands for players that lack it.
@@ -139,6 +167,9 @@ func mediaMetadata(e *edition.Edition, duration time.Duration) []opf.Entry {
 	}
 	if e.Has(opf.TypeWAV) {
 		entries = append(entries, opf.Entry{Name: "dtb:audioFormat", Value: string(audio.WAV)})
+	}
+	if e.Has(opf.TypeAAC) {
+		entries = append(entries, opf.Entry{Name: "dtb:audioFormat", Value: "MP4-AAC"})
 	}
 	return entries
 }

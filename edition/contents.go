@@ -57,6 +57,9 @@ func (p *Play) Contents() *Contents {
 	if len(c.Headings) == 0 && len(p.Elements) > 0 {
 		c.Headings = []*Entry{{Start: p.Elements[0], Class: "doctitle", Label: c.Title}}
 	}
+	for label := range c.labels() {
+		*label = e.Voiced(*label)
+	}
 	return c
 }
 
@@ -161,6 +164,9 @@ func (p *Play) points(parent *dtbook.Node) (points []*Entry) {
 
 func (p *Play) pages() (pages []*Entry) {
 	for _, e := range p.pageNumbers {
+		if _, isUnit := p.edition.Clips[e]; !isUnit {
+			continue // it is hidden
+		}
 		page := &Entry{Start: cmp.Or(p.silent[e], e), Element: e, Class: "pagenum", Label: p.label(e), PageType: e.Attr("page")}
 		if page.Label.Text == "" {
 			page.Label.Text, page.Label.Language = "Unnumbered", LabelLanguage

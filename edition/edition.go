@@ -12,6 +12,7 @@ import (
 	"dtbkit/audio"
 	"dtbkit/dtbook"
 	"dtbkit/internal/finding"
+	"dtbkit/ncx"
 	opf "dtbkit/package"
 	"dtbkit/smil"
 )
@@ -26,7 +27,21 @@ type Edition struct {
 	// AudioOnly tells a writer to leave out the text, with its images and style sheets.
 	AudioOnly bool
 	// Navigation has the title, authors, headings and pages that a finished book came with. When it is nil, they follow from the text.
+	// Its labels have no sound of their own: that is in Labels.
 	Navigation *Contents
+	// Labels has the sound of labels that were recorded apart from the text.
+	Labels map[Phrase]smil.Clip
+}
+
+// Phrase is the words of a label.
+type Phrase struct{ Text, Language string }
+
+// Voiced returns label with the sound that Labels has for its words, unless it has some already.
+func (e *Edition) Voiced(label ncx.Label) ncx.Label {
+	if label.Audio.Src == "" {
+		label.Audio = e.Labels[Phrase{label.Text, label.Language}]
+	}
+	return label
 }
 
 // Warning tells what a format could not hold, or what reading a book had to repair.
@@ -47,7 +62,7 @@ type Timeline struct {
 	Clips map[*dtbook.Node][]smil.Clip
 	// Extra is the sound with no text that follows a unit; under nil, what opens the book.
 	Extra map[*dtbook.Node][]smil.Clip
-	// NotesAfter has the notes that play after a unit, and not where they are printed.
+	// NotesAfter has the notes that play after a unit, and not where they are printed. A finished book may so move any element.
 	NotesAfter map[*dtbook.Node][]*dtbook.Node
 }
 
@@ -60,7 +75,8 @@ func NewTimeline() Timeline {
 type File struct {
 	Name, MediaType string
 	Open            func() (io.ReadCloser, error)
-	Sound           *audio.Recording // of a recording
+	Sound           *audio.Recording // of a recording, if it could be measured
+	Origin          string           // its path in the book or folder that it was read from, if any
 }
 
 // Has reports whether the media type of any file starts with prefix, such as "audio/".

@@ -2,6 +2,7 @@ package edition
 
 import (
 	"cmp"
+	"iter"
 	"slices"
 
 	"dtbkit/dtbook"
@@ -12,10 +13,14 @@ import (
 // prefer puts the contents that a book came with in the place of those that follow from its text.
 func (p *Play) prefer(given, derived *Contents) {
 	if given.Title.Text != "" && !p.edition.Retitled {
-		derived.Title = p.voiced(given.Title, derived.Title)
+		title := p.edition.Voiced(given.Title)
+		if title.Audio.Src == "" && title.Text == derived.Title.Text {
+			title.Audio = derived.Title.Audio
+		}
+		derived.Title = title
 	}
 	if len(given.Authors) > 0 && len(derived.Authors) == 0 {
-		derived.Authors = given.Authors
+		derived.Authors = slices.Clone(given.Authors)
 	}
 	rank := make(map[*dtbook.Node]int, len(p.Elements))
 	for i, e := range p.Elements {
@@ -24,12 +29,13 @@ func (p *Play) prefer(given, derived *Contents) {
 	if headings := p.placed(given.Headings); len(headings) > 0 {
 		derived.Headings = headings
 	}
-	pages, listed := p.placed(given.Pages), map[*dtbook.Node]bool{}
+	pages, listed, labelled := p.placed(given.Pages), map[*dtbook.Node]bool{}, map[string]bool{}
 	for _, page := range pages {
-		listed[page.Element], listed[page.Start] = true, true
+		listed[page.Element] = true
+		labelled[page.Label.Text] = labelled[page.Label.Text] || page.Element == nil
 	}
 	for _, page := range derived.Pages {
-		if !listed[page.Element] {
+		if !listed[page.Element] && !labelled[page.Label.Text] {
 			pages = append(pages, page)
 		}
 	}
@@ -37,24 +43,16 @@ func (p *Play) prefer(given, derived *Contents) {
 	derived.Pages = numbered(pages)
 }
 
-// voiced gives a label without sound that of another, if they have the same words.
-func (p *Play) voiced(label, other ncx.Label) ncx.Label {
-	if label.Audio.Src == "" && label.Text == other.Text {
-		label.Audio = other.Audio
-	}
-	return label
-}
-
 // placed returns copies of entries that start at elements which play.
 func (p *Play) placed(entries []*Entry) (placed []*Entry) {
 	for _, given := range entries {
 		entry := *given
 		entry.Children = p.placed(given.Children)
-		if entry.Start = cmp.Or(p.firstPlayed(given.Start, nil), p.silent[given.Start]); entry.Start == nil {
+		if entry.Start = p.startOf(given.Start); entry.Start == nil {
 			placed = append(placed, entry.Children...)
 			continue
 		}
-		if entry.Label.Audio.Src == "" {
+		if entry.Label = p.edition.Voiced(entry.Label); entry.Label.Audio.Src == "" {
 			entry.Label.Audio = p.label(entry.Element).Audio
 		}
 		if entry.Label.Text == "" {
@@ -68,33 +66,61 @@ func (p *Play) placed(entries []*Entry) (placed []*Entry) {
 	return placed
 }
 
-// WithSound returns a copy of c, which may be nil, in which change has replaced the sound of each label.
-// Whatever renames or retimes an edition's recordings must put its Navigation through this.
-// A label whose sound becomes the zero Clip takes that of its element.
-func (c *Contents) WithSound(change func(smil.Clip) smil.Clip) *Contents {
-	if c == nil {
-		return nil
-	}
-	label := func(l ncx.Label) ncx.Label {
-		if l.Audio.Src != "" {
-			l.Audio = change(l.Audio)
+// startOf returns the element that plays first from e on, or nil.
+func (p *Play) startOf(e *dtbook.Node) *dtbook.Node {
+	start := cmp.Or(p.firstPlayed(e, nil), p.silent[e])
+	for outer := e; start == nil && outer != nil; outer = outer.Parent {
+		if p.played[outer] {
+			start = outer
 		}
-		return l
 	}
-	var entries func([]*Entry) []*Entry
-	entries = func(given []*Entry) (copies []*Entry) {
-		for _, entry := range given {
-			own := *entry
-			own.Label, own.Children = label(entry.Label), entries(entry.Children)
-			copies = append(copies, &own)
+	return start
+}
+
+// labels yields every label in c.
+func (c *Contents) labels() iter.Seq[*ncx.Label] {
+	all := []*ncx.Label{&c.Title}
+	for i := range c.Authors {
+		all = append(all, &c.Authors[i])
+	}
+	for entry := range Flatten(slices.Concat(c.Headings, c.Pages, c.Listed)) {
+		all = append(all, &entry.Label)
+	}
+	return slices.Values(all)
+}
+
+// Flatten yields entries and all below them in order, each with its depth from 1.
+func Flatten(entries []*Entry) iter.Seq2[*Entry, int] {
+	return func(yield func(*Entry, int) bool) { flatten(entries, 1, yield) }
+}
+
+func flatten(entries []*Entry, depth int, yield func(*Entry, int) bool) bool {
+	for _, entry := range entries {
+		if !yield(entry, depth) || !flatten(entry.Children, depth+1, yield) {
+			return false
 		}
-		return copies
 	}
-	changed := &Contents{Title: label(c.Title), Headings: entries(c.Headings), Pages: entries(c.Pages), Listed: entries(c.Listed)}
-	for _, author := range c.Authors {
-		changed.Authors = append(changed.Authors, label(author))
+	return true
+}
+
+// SetNavigation takes over the contents that a finished book came with. Call it once e has its timeline.
+// The sound of a label moves to Labels, unless it is just that of the label's element.
+func (e *Edition) SetNavigation(given *Contents) {
+	p := &Play{edition: e}
+	for entry := range Flatten(slices.Concat(given.Headings, given.Pages)) {
+		if entry.Label.Audio == p.label(entry.Element).Audio {
+			entry.Label.Audio = smil.Clip{}
+		}
 	}
-	return changed
+	if e.Navigation = given; e.Labels == nil {
+		e.Labels = map[Phrase]smil.Clip{}
+	}
+	for label := range given.labels() {
+		if phrase := (Phrase{label.Text, label.Language}); label.Audio.Src != "" && e.Labels[phrase].Src == "" {
+			e.Labels[phrase] = label.Audio
+		}
+		label.Audio = smil.Clip{}
+	}
 }
 
 // Nest makes a tree of headings that are listed flat, each with its depth.

@@ -111,8 +111,9 @@ func (p *Play) flush(out []*Step) []*Step {
 // element appends the steps of e to out.
 func (p *Play) element(out []*Step, e *dtbook.Node) []*Step {
 	clips, isUnit := p.edition.Clips[e]
-	escapable := StructureOf(e).Escapable
-	if !isUnit && !escapable {
+	structure := StructureOf(e)
+	escapable := structure.Escapable
+	if !isUnit && !escapable && !structure.Skippable { // validators want every structure played, even a hidden one
 		first := len(out) + len(p.pending)
 		if out = p.children(out, e); dtbook.IsLevel(e) && !dtbook.IsLevel(e.Parent) && first < len(out) {
 			out[first].Chapter = true
@@ -134,10 +135,22 @@ func (p *Play) element(out []*Step, e *dtbook.Node) []*Step {
 }
 
 func (p *Play) children(out []*Step, e *dtbook.Node) []*Step {
-	for child := range e.Elements() {
-		if !p.displaced[child] && dtbook.Name(e) != "math" {
+	for _, child := range inOrder(e) {
+		if !p.displaced[child] {
 			out = p.element(out, child)
 		}
 	}
 	return out
+}
+
+// inOrder returns the child elements of e as they play: a table's foot after its rows, and nothing of a formula.
+func inOrder(e *dtbook.Node) []*dtbook.Node {
+	if dtbook.Name(e) == "math" {
+		return nil
+	}
+	children := slices.Collect(e.Elements())
+	if at := slices.IndexFunc(children, func(child *dtbook.Node) bool { return dtbook.Name(child) == "tfoot" }); at >= 0 {
+		return slices.Concat(children[:at], children[at+1:], children[at:at+1])
+	}
+	return children
 }
