@@ -41,6 +41,8 @@ type Recording struct {
 	Conforming bool
 	// Skipped counts bytes between MP3 frames that are neither sound nor a tag.
 	Skipped int64
+	// Partial counts the bytes of an MP3's last frame if the file ends inside it. Its sound is not counted.
+	Partial int64
 
 	fsys fs.FS
 	path string
@@ -49,8 +51,10 @@ type Recording struct {
 }
 
 // Duration returns the length, rounded down to a millisecond so that a clip may end there.
-func (r *Recording) Duration() time.Duration {
-	return time.Duration(r.Samples*1000/int64(r.Rate)) * time.Millisecond
+func (r *Recording) Duration() time.Duration { return r.timeOf(r.Samples) }
+
+func (r *Recording) timeOf(sample int64) time.Duration {
+	return time.Duration(sample*1000/int64(max(r.Rate, 1))) * time.Millisecond
 }
 
 // FormatError is a recording that is damaged or cut short.
@@ -140,8 +144,7 @@ func otherFormat(head []byte) string {
 }
 
 func (r *Recording) damaged(offset, sample int64, format string, args ...any) error {
-	at := time.Duration(sample*1000/int64(max(r.Rate, 1))) * time.Millisecond
-	return &FormatError{r.Name, offset, at, fmt.Sprintf(format, args...)}
+	return &FormatError{r.Name, offset, r.timeOf(sample), fmt.Sprintf(format, args...)}
 }
 
 const readBuffer = 64 << 10

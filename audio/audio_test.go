@@ -32,10 +32,7 @@ func master(t *testing.T, rate, channels int) string {
 			data = binary.LittleEndian.AppendUint16(data, uint16(int16(sample*32767)))
 		}
 	}
-	header := make([]byte, 44)
-	putPCMHeader(header[:0], rate, 2, len(data))
-	header[22], header[32] = byte(channels), byte(2*channels)
-	binary.LittleEndian.PutUint32(header[28:], uint32(rate*2*channels))
+	header := appendPCMHeader(nil, rate, channels, 2, int64(len(data)))
 	return testenv.WriteFile(t, filepath.Join(t.TempDir(), "master.wav"), append(header, data...))
 }
 
@@ -270,9 +267,7 @@ func TestTranscodeWithoutFFmpegSaysWhatToInstall(t *testing.T) {
 }
 
 func FuzzOpen(f *testing.F) {
-	header := make([]byte, 44, 144)
-	putPCMHeader(header[:0], 8000, 2, 100)
-	f.Add(header[:144])
+	f.Add(append(appendPCMHeader(nil, 8000, 1, 2, 100), make([]byte, 100)...))
 	frame := append([]byte("\xff\xf3\x40\xc4\x00\x10\x08"), bytes.Repeat([]byte{0x35}, 97)...)
 	f.Add(slices.Concat([]byte("ID3\x03\x00\x00\x00\x00\x00\x01x"), bytes.Repeat(frame, 6)))
 	f.Fuzz(func(t *testing.T, data []byte) {

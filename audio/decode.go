@@ -28,7 +28,11 @@ func (d Decoder) Validate() error {
 // in about the time that ffmpeg needs to start and do the same.
 const worthFFmpeg = 60 * 22050
 
-// Resolve returns the decoder that d stands for with these recordings: Builtin or FFmpeg.
+// ForListening returns the decoder that d stands for when only the low band is wanted, as in aligning: Builtin
+// unless FFmpeg is asked for. That is the faster one there, and it gives the same bits on every machine.
+func (d Decoder) ForListening() (Decoder, error) { return d.Resolve(nil) }
+
+// Resolve returns the decoder that d stands for with the whole sound of these recordings: Builtin or FFmpeg.
 func (d Decoder) Resolve(recordings []*Recording) (Decoder, error) {
 	if err := d.Validate(); err != nil || d == Builtin {
 		return d, err
@@ -64,36 +68,58 @@ type Sink func(span int, samples []float32) error
 // blockSamples is the most samples a channel that a Sink gets at once.
 const blockSamples = 8192
 
-// Decode streams the spans, one after another, to sink as mono. The samples of a span do not
-// depend on where it starts. Several spans in one call share one ffmpeg process.
+// Decode streams the spans, one after another, to sink as mono. Where channels would cancel each other, one is
+// inverted first. The samples of a span do not depend on where it starts. Several spans in one call share one ffmpeg process.
 func Decode(ctx context.Context, decoder Decoder, spans []Span, sink Sink) error {
-	return DecodeChannels(ctx, decoder, spans, func(span int, samples []float32) error {
-		return sink(span, mixDown(samples, spans[span].Recording.Channels))
+	blocks := make([]Span, len(spans))
+	for i, s := range spans {
+		if err := s.validate(); err != nil {
+			return err
+		}
+		if blocks[i] = s; s.Recording.Channels > 1 { // the phase is judged in whole blocks
+			blocks[i].Begin, blocks[i].End = s.Begin-s.Begin%blockSamples, min(s.Recording.Samples, s.End+(-s.End)&(blockSamples-1))
+		}
+	}
+	var held []float32
+	current, at := -1, int64(0)
+	return DecodeChannels(ctx, decoder, blocks, func(i int, samples []float32) error {
+		span, channels := spans[i], spans[i].Recording.Channels
+		if channels == 1 {
+			return sink(i, samples)
+		}
+		if i != current {
+			current, at = i, blocks[i].Begin
+		}
+		for held = append(held, samples...); at < blocks[i].End; {
+			size := min(blockSamples, blocks[i].End-at)
+			if len(held) < int(size)*channels {
+				break
+			}
+			mono := newMixer(channels, 0).mix(held[:int(size)*channels])
+			if err := sink(i, mono[max(0, span.Begin-at):min(size, span.End-at)]); err != nil {
+				return err
+			}
+			held, at = held[:copy(held, held[int(size)*channels:])], at+size
+		}
+		return nil
 	})
 }
 
-func mixDown(samples []float32, channels int) []float32 {
-	if channels == 1 {
-		return samples
+func (s Span) validate() error {
+	if s.Begin < 0 || s.Begin >= s.End || s.End > s.Recording.Samples {
+		return fmt.Errorf("%s: samples %d to %d are not within its %d", s.Recording.Name, s.Begin, s.End, s.Recording.Samples)
 	}
-	mono := samples[:len(samples)/channels]
-	for i := range mono {
-		var sum float32
-		for _, sample := range samples[i*channels : (i+1)*channels] {
-			sum += sample
-		}
-		mono[i] = sum / float32(channels)
-	}
-	return mono
+	return nil
 }
 
 // DecodeChannels is [Decode] with the channels kept apart, interleaved.
 func DecodeChannels(ctx context.Context, decoder Decoder, spans []Span, sink Sink) error {
 	recordings := make([]*Recording, len(spans))
 	for i, s := range spans {
-		if recordings[i] = s.Recording; s.Begin < 0 || s.Begin >= s.End || s.End > s.Recording.Samples {
-			return fmt.Errorf("%s: samples %d to %d are not within its %d", s.Recording.Name, s.Begin, s.End, s.Recording.Samples)
+		if err := s.validate(); err != nil {
+			return err
 		}
+		recordings[i] = s.Recording
 	}
 	decoder, err := decoder.Resolve(recordings)
 	for first, end := 0, 1; first < len(spans) && err == nil; first, end = end, end+1 {

@@ -4,11 +4,11 @@ import (
 	"bytes"
 	"cmp"
 	"context"
-	"errors"
+	"encoding/binary"
 	"fmt"
 	"io"
+	"math"
 	"os/exec"
-	"path/filepath"
 	"strconv"
 	"strings"
 )
@@ -60,32 +60,46 @@ func ffmpegDecode(ctx context.Context, frames io.Reader, channels int, consume f
 	return err
 }
 
-// soundFormats are the containers that Transcode opens. Playlists are not among them, as they lead to other files.
-const soundFormats = "aac,aiff,ape,asf,au,caf,flac,matroska,mov,mp3,ogg,w64,wav,wv"
+// Encoding describes the samples that go into [EncodeMP3], and the file that comes out.
+type Encoding struct {
+	Rate, Channels int // of the samples; the file has as many channels
+	OutRate        int // of the file
+	BitRate        int // in kbit/s
+}
 
-// Transcode converts any recording that ffmpeg reads into an MP3 that every talking-book player can
-// seek in: mono, 44.1 kHz, at a constant 64 kbit/s. It refuses a source that ffmpeg finds damaged.
-func Transcode(ctx context.Context, source, target string) error {
-	if err := needFFmpeg(source + ": converting it to MP3"); err != nil {
+// EncoderDelay is the number of samples, at the file's rate, by which the sound that [EncodeMP3] writes is late.
+const EncoderDelay = 576 + decoderDelay
+
+// EncodeMP3 has ffmpeg encode the interleaved samples that feed writes, at a constant bit rate.
+// The file has no tag and no Info frame, so every player starts it at the same sample.
+func EncodeMP3(ctx context.Context, target string, e Encoding, feed func(write func(samples []float32) error) error) error {
+	if err := needFFmpeg("encoding MP3"); err != nil {
 		return err
 	}
-	from, errFrom := filepath.Abs(source)
-	to, errTo := filepath.Abs(target)
-	if err := errors.Join(errFrom, errTo); err != nil {
-		return err
+	var messages bytes.Buffer
+	cmd := ffmpeg(ctx, &messages, "-f", "f32le", "-ar", strconv.Itoa(e.Rate), "-ac", strconv.Itoa(e.Channels), "-i", "pipe:0",
+		"-ar", strconv.Itoa(e.OutRate), "-c:a", "libmp3lame", "-b:a", strconv.Itoa(e.BitRate)+"k",
+		"-write_xing", "0", "-id3v2_version", "0", "-bitexact", "-f", "mp3", "-y", "file:"+target)
+	pipe, err := cmd.StdinPipe()
+	if err == nil {
+		err = cmd.Start()
 	}
-	var messages, progress bytes.Buffer
-	// Without -write_xing 0, the official validator takes the file for shorter than it is.
-	cmd := ffmpeg(ctx, &messages, "-progress", "pipe:1", "-protocol_whitelist", "file", "-format_whitelist", soundFormats, "-i", "file:"+from,
-		"-map", "0:a:0", "-map_metadata", "-1", "-map_chapters", "-1", "-ac", "1", "-ar", "44100", "-c:a", "libmp3lame", "-b:a", "64k",
-		"-write_xing", "0", "-id3v2_version", "0", "-bitexact", "-f", "mp3", "-y", "file:"+to)
-	cmd.Stdout = &progress
-	if err := cmd.Run(); err != nil || messages.Len() > 0 {
-		reached := "nothing"
-		if at := strings.LastIndex(progress.String(), "out_time="); at >= 0 {
-			reached = firstLine(bytes.NewBuffer(progress.Bytes()[at+len("out_time="):]))
+	if err != nil {
+		return cmp.Or(ctx.Err(), fmt.Errorf("cannot start ffmpeg: %w", err))
+	}
+	var raw []byte
+	var unwritten error
+	err = feed(func(samples []float32) error {
+		raw = raw[:0]
+		for _, sample := range samples {
+			raw = binary.LittleEndian.AppendUint32(raw, math.Float32bits(sample))
 		}
-		return cmp.Or(ctx.Err(), fmt.Errorf("%s: the file is damaged or cut short; ffmpeg reads %s of it, and says: %s", source, reached, cmp.Or(firstLine(&messages), fmt.Sprint(err))))
+		_, unwritten = pipe.Write(raw)
+		return unwritten
+	})
+	_ = pipe.Close() // Wait tells whether ffmpeg took it all
+	if failure := cmp.Or(cmd.Wait(), unwritten); failure != nil && (err == nil || unwritten != nil) {
+		err = fmt.Errorf("ffmpeg cannot encode MP3: %s", cmp.Or(firstLine(&messages), failure.Error()))
 	}
-	return nil
+	return cmp.Or(ctx.Err(), err)
 }

@@ -54,7 +54,7 @@ func (f *frameStream) advance() error {
 	if f.left > 0 {
 		h, frame, err := f.scanner.next()
 		if err != nil {
-			return fmt.Errorf("%s: the file changed or cannot be read at byte %d: %w", f.spans[0].Recording.Name, f.scanner.in.offset, err)
+			return f.spans[0].Recording.changed(&f.scanner, err)
 		}
 		f.buffer = f.packer.push(f.buffer, h, frame)
 		if f.left--; f.left == 0 {
@@ -69,12 +69,11 @@ func (f *frameStream) advance() error {
 	}
 	index := f.spans[0].Recording.mp3
 	first, count, _ := f.spans[0].frameRange()
-	in, file, err := f.spans[0].Recording.openAt(index.offsets[first/indexStep])
+	scanner, file, err := f.spans[0].Recording.scanFrom(first)
 	if err != nil {
 		return err
 	}
-	f.scanner = frameScanner{in: in, first: index.first, freeSize: index.freeSize, synced: true}
-	f.file, f.left, f.packer.reservoir = file, count, nil
+	f.scanner, f.file, f.left, f.packer.reservoir = scanner, file, count, nil
 	for range silentFrames {
 		f.buffer = f.packer.push(f.buffer, index.first, nil)
 	}

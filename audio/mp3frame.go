@@ -61,18 +61,23 @@ func (h frameHeader) samples() int {
 	return 576
 }
 
+// bitRate returns kbit/s, or 0 for the free format.
+func (h frameHeader) bitRate() int {
+	switch {
+	case !h.isMPEG1():
+		return lowSampleRates[h.bitRateIndex()]
+	case h.layer() == layerIII:
+		return layer3Rates[h.bitRateIndex()]
+	}
+	return layer2Rates[h.bitRateIndex()]
+}
+
 // size returns the frame's length in bytes. A free-format frame does not state it: it is freeSize and any padding.
 func (h frameHeader) size(freeSize int) int {
-	rates := &lowSampleRates
-	switch {
-	case h.bitRateIndex() == 0:
+	if h.bitRateIndex() == 0 {
 		return freeSize + h.padding()
-	case h.isMPEG1() && h.layer() == layerIII:
-		rates = &layer3Rates
-	case h.isMPEG1():
-		rates = &layer2Rates
 	}
-	return h.samples()/8*rates[h.bitRateIndex()]*1000/h.rate() + h.padding()
+	return h.samples()/8*h.bitRate()*1000/h.rate() + h.padding()
 }
 
 // sideInfo returns where the side information starts and ends in the frame.

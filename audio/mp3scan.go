@@ -2,28 +2,16 @@ package audio
 
 import (
 	"errors"
-	"fmt"
 	"io"
 )
 
 const (
-	// indexStep is the number of frames between the offsets that are kept for seeking.
-	indexStep = 64
 	// framesToSync is how many headers must follow each other before bytes count as sound.
 	// With fewer, pictures in tags pass for frames.
 	framesToSync = 4
 	// maxJunk is how far to look for a first frame before deciding that a file is no MP3.
 	maxJunk = 4 << 20
 )
-
-// mp3Index is what decoding needs to start anywhere in a file.
-type mp3Index struct {
-	first    frameHeader
-	freeSize int
-	frames   int64
-	delay    int64   // decoded samples that come before the recording's first
-	offsets  []int64 // of every indexStep-th frame
-}
 
 var errCutFrame = errors.New("the file ends inside a frame")
 
@@ -101,75 +89,4 @@ func freeFormatSize(h frameHeader, data []byte) int {
 		}
 	}
 	return 0
-}
-
-func (r *Recording) measureMP3(in *cursor) error {
-	r.Format, r.Conforming, r.mp3 = MP3, true, &mp3Index{}
-	index, scanner := r.mp3, frameScanner{in: in}
-	var info infoFrame
-	var leadingJunk int64
-	for seen := 0; ; seen++ {
-		h, frame, err := scanner.next()
-		switch {
-		case errors.Is(err, io.EOF):
-			return r.finishMP3(info, in.offset)
-		case errors.Is(err, errCutFrame):
-			return r.damaged(in.offset, r.Samples, "the file ends %d bytes into a frame of %d; was it cut short?", len(frame), h.size(scanner.freeSize))
-		case err != nil:
-			return fmt.Errorf("%s: %w", r.Name, err)
-		}
-		if kind := unsupportedMPEG(h, scanner); kind != "" {
-			return &UnsupportedError{r.Name, kind}
-		}
-		if seen == 0 {
-			var isInfo bool
-			leadingJunk = scanner.junk
-			if info, isInfo = readInfoFrame(h, frame); isInfo {
-				continue
-			}
-		}
-		if index.frames == 0 {
-			index.first, index.freeSize, r.Rate = h, scanner.freeSize, h.rate()
-		}
-		if index.frames%indexStep == 0 {
-			index.offsets = append(index.offsets, in.offset)
-		}
-		index.frames++
-		r.Samples += int64(h.samples())
-		r.Channels = max(r.Channels, h.channels())
-		r.VBR = r.VBR || h.bitRateIndex() != index.first.bitRateIndex()
-		r.Skipped = scanner.junk - leadingJunk
-	}
-}
-
-func unsupportedMPEG(h frameHeader, s frameScanner) string {
-	switch {
-	case h.layer() != layerIII:
-		return "MPEG Layer II"
-	case h.version() == versionMPEG25:
-		return fmt.Sprintf("MP3 at %d Hz (MPEG-2.5)", h.rate())
-	case !s.continues(h):
-		return "MP3 whose sample rate changes"
-	case h.bitRateIndex() == 0 && s.freeSize > roomiest(h).size(0):
-		return "free-format MP3 above the standard bit rates"
-	}
-	return ""
-}
-
-func (r *Recording) finishMP3(info infoFrame, end int64) error {
-	if r.mp3.frames == 0 && info.frames == 0 {
-		return &UnsupportedError{Name: r.Name}
-	}
-	// Some encoders count the info frame itself.
-	if r.mp3.frames < info.frames-1 {
-		return r.damaged(end, r.Samples, "the file ends after %d of the %d frames that its header promises; was it cut short?", r.mp3.frames, info.frames)
-	}
-	if r.mp3.frames > info.frames {
-		info.padding = 0 // more was joined on, so the padding is not at the end
-	}
-	r.mp3.delay = info.delay
-	if r.Samples -= info.delay + info.padding; r.Samples <= 0 {
-		return r.damaged(end, 0, "the file holds no sound")
-	}
-	return nil
 }

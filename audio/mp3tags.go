@@ -42,39 +42,3 @@ func (c *cursor) skipTag() bool {
 	}
 	return c.offset > start
 }
-
-// decoderDelay is the number of samples by which every Layer III decoder lags.
-const decoderDelay = 529
-
-// infoFrame is what an encoder says about the file in a first frame that holds no sound.
-type infoFrame struct {
-	frames         int64 // 0 when not stated
-	delay, padding int64 // samples that are not part of the recording, at its start and end
-}
-
-// readInfoFrame recognises a Xing, Info or VBRI frame.
-func readInfoFrame(h frameHeader, frame []byte) (info infoFrame, ok bool) {
-	const vbriOffset = 36
-	if len(frame) >= vbriOffset+18 && string(frame[vbriOffset:vbriOffset+4]) == "VBRI" {
-		return info, true
-	}
-	_, at := (h | noCRCBit).sideInfo() // encoders leave no room for a CRC here
-	if len(frame) < at+12 || string(frame[at:at+4]) != "Xing" && string(frame[at:at+4]) != "Info" {
-		return info, false
-	}
-	flags := frame[at+7]
-	at += 8
-	if flags&1 != 0 {
-		info.frames = int64(binary.BigEndian.Uint32(frame[at:]))
-	}
-	for bit, size := range []int{4, 4, 100, 4} { // frames, bytes, seek table, quality
-		at += int(flags>>bit&1) * size
-	}
-	if len(frame) >= at+24 {
-		if encoder := string(frame[at : at+4]); encoder == "LAME" || encoder == "Lavf" || encoder == "Lavc" {
-			info.delay = int64(getBits(frame[at+21:], 0, 12)) + decoderDelay
-			info.padding = max(0, int64(getBits(frame[at+21:], 12, 12))-decoderDelay)
-		}
-	}
-	return info, true
-}

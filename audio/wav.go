@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"time"
 
 	goaudio "github.com/go-audio/audio"
 	"github.com/go-audio/wav"
@@ -23,18 +24,17 @@ func decodeWAV(ctx context.Context, span Span, sink Sink) error {
 		return err
 	}
 	defer file.Close()
-	const headerSize = 44
-	block := make([]byte, headerSize+blockSamples*stride)
+	block := make([]byte, pcmHeaderSize+blockSamples*stride)
 	samples, codes := make([]float32, blockSamples*r.Channels), make([]int, blockSamples*r.Channels)
 	for at := span.Begin; at < span.End && ctx.Err() == nil; at += blockSamples {
 		count := int(min(blockSamples, span.End-at)) * r.Channels
-		data := block[headerSize : headerSize+count*r.wav.width]
+		data := block[pcmHeaderSize : pcmHeaderSize+count*r.wav.width]
 		if _, err := io.ReadFull(in, data); err != nil {
 			return r.damaged(r.wav.offset+at*stride, at, "the file changed or cannot be read: %v", err)
 		}
 		if r.wav.encoding == wavPCM {
-			putPCMHeader(block[:0], r.Rate, r.wav.width, len(data))
-			err = decodePCM(block[:headerSize+len(data)], r.wav.width, codes[:count], samples)
+			appendPCMHeader(block[:0], r.Rate, 1, r.wav.width, int64(len(data)))
+			err = decodePCM(block[:pcmHeaderSize+len(data)], r.wav.width, codes[:count], samples)
 		} else {
 			r.wav.decodeOther(data, samples[:count])
 		}
@@ -48,18 +48,7 @@ func decodeWAV(ctx context.Context, span Span, sink Sink) error {
 	return ctx.Err()
 }
 
-// putPCMHeader writes the plainest header there is, for size bytes of mono, so that go-audio/wav
-// never meets a file's own chunks and sizes.
-func putPCMHeader(out []byte, rate, width, size int) {
-	le := binary.LittleEndian
-	out = le.AppendUint32(append(out, "RIFF"...), uint32(36+size))
-	out = le.AppendUint32(append(out, "WAVEfmt "...), 16)
-	out = le.AppendUint16(le.AppendUint16(out, wavPCM), 1)
-	out = le.AppendUint32(le.AppendUint32(out, uint32(rate)), uint32(rate*width))
-	out = le.AppendUint16(le.AppendUint16(out, uint16(width)), uint16(8*width))
-	le.AppendUint32(append(out, "data"...), uint32(size))
-}
-
+// decodePCM takes a file under a header of our own, so that go-audio/wav never meets a recording's chunks and sizes.
 func decodePCM(file []byte, width int, codes []int, samples []float32) error {
 	count, err := wav.NewDecoder(bytes.NewReader(file)).PCMBuffer(&goaudio.IntBuffer{Data: codes})
 	if err != nil || count != len(codes) {
@@ -119,8 +108,8 @@ func (r *Recording) WritePCM(ctx context.Context, w io.WriteSeeker) error {
 	if r.wav != nil && r.wav.width > 2 {
 		bits = 24
 	}
-	if r.Samples*int64(r.Channels*bits/8) > math.MaxUint32-1024 {
-		return fmt.Errorf("%s: too long for a WAV file, which ends at 4 GiB; use --audio-format mp3", r.Name)
+	if r.Samples*int64(r.Channels*bits/8) > maxWAVData {
+		return r.tooLongForWAV()
 	}
 	out := seekBuffer{bufio.NewWriterSize(w, readBuffer), w}
 	encoder := wav.NewEncoder(out, r.Rate, bits, r.Channels, wavPCM)
@@ -134,6 +123,10 @@ func (r *Recording) WritePCM(ctx context.Context, w io.WriteSeeker) error {
 		return encoder.Write(buffer)
 	})
 	return errors.Join(err, encoder.Close(), out.Flush())
+}
+
+func (r *Recording) tooLongForWAV() error {
+	return fmt.Errorf("%s: at %v it is too long for a WAV file, which ends at 4 GiB; use --audio-format mp3", r.Name, r.Duration().Round(time.Second))
 }
 
 // seekBuffer buffers the encoder's many small writes.
