@@ -16,19 +16,26 @@ import (
 	"dtbkit/internal/textfile"
 )
 
-// Profile has the thresholds of listening. An infinite one is switched off.
+// Profile has the thresholds of listening, and the MP3 that mastering makes. An infinite threshold is switched off.
 type Profile struct {
 	RMSMin, RMSMax, PeakMax, NoiseMax float64 // in dB below full scale
 	ClippingMax                       float64 // in percent of the samples
 	SilenceMax                        float64 // in seconds
 	// In seconds of speech, without the pauses.
 	UnplayedMax, MismatchMax, DriftMax float64
+
+	BitRate    int // constant, in kbit/s
+	SampleRate int // in Hz
+	Channels   int // 1 or 2; 0 keeps stereo if any recording has it
 }
 
 //go:embed profiles
 var shipped embed.FS
 
-// Text returns a profile that ships with the tool, as a file to edit: "default" or "audiobook".
+// Names returns the profiles that ship with the tool.
+func Names() []string { return []string{"default", "audiobook", "library"} }
+
+// Text returns a profile that ships with the tool, as a file to edit.
 func Text(name string) (text string, ok bool) {
 	data, err := shipped.ReadFile("profiles/" + name + ".txt")
 	return string(data), err == nil
@@ -51,7 +58,7 @@ func Load(nameOrPath string) (*Profile, error) {
 	}
 	file, err := os.Open(nameOrPath)
 	if err != nil {
-		return nil, fmt.Errorf("the profile is neither default nor audiobook, nor a file: %w", err)
+		return nil, fmt.Errorf("the profile is neither default nor audiobook nor library, nor a file: %w", err)
 	}
 	defer file.Close()
 	return Read(file, nameOrPath)
@@ -79,49 +86,76 @@ func Read(r io.Reader, name string) (*Profile, error) {
 var asTyped = strings.NewReplacer("\u2212", "-", "\u2013", "-", ",", ".")
 
 func (p *Profile) set(text, file string) error {
-	levels := map[string]*float64{"rms-min": &p.RMSMin, "rms-max": &p.RMSMax, "peak-max": &p.PeakMax, "noise-max": &p.NoiseMax}
-	fields := map[string]*float64{
-		"clipping-max": &p.ClippingMax, "silence-max": &p.SilenceMax,
-		"unplayed-max": &p.UnplayedMax, "mismatch-max": &p.MismatchMax, "drift-max": &p.DriftMax,
+	settings := map[string]func(value string) error{
+		"rms-min": level(&p.RMSMin, -1), "rms-max": level(&p.RMSMax, 1), "peak-max": level(&p.PeakMax, 1), "noise-max": level(&p.NoiseMax, 1),
+		"clipping-max": amount(&p.ClippingMax, "%"), "silence-max": amount(&p.SilenceMax, "s"),
+		"unplayed-max": amount(&p.UnplayedMax, "s"), "mismatch-max": amount(&p.MismatchMax, "s"), "drift-max": amount(&p.DriftMax, "s"),
+		"bit-rate": p.setBitRate, "sample-rate": p.setSampleRate, "channels": p.setChannels,
 	}
-	maps.Copy(fields, levels)
 	seen := map[string]int{}
 	for i, line := range strings.Split(text, "\n") {
 		line, _, _ = strings.Cut(line, "#")
 		name, value, _ := strings.Cut(strings.ToLower(line), "=")
 		name, value = strings.TrimSpace(name), strings.TrimSpace(value)
-		fail := func(format string, args ...any) error {
-			return fmt.Errorf("%s:%d: %s", file, i+1, fmt.Sprintf(format, args...))
-		}
-		unit := "s"
-		if levels[name] != nil {
-			unit = "db"
-		} else if name == "clipping-max" {
-			unit = "%"
-		}
-		number, err := strconv.ParseFloat(strings.TrimSpace(strings.TrimSuffix(asTyped.Replace(value), unit)), 64)
 		switch {
 		case name == "" && value == "":
 			continue
-		case fields[name] == nil:
-			return fail("found %.40q, expected a name and = ; the names are %s", name, strings.Join(slices.Sorted(maps.Keys(fields)), ", "))
+		case settings[name] == nil:
+			return fmt.Errorf("%s:%d: found %.40q, expected a name and = ; the names are %s", file, i+1, name, strings.Join(slices.Sorted(maps.Keys(settings)), ", "))
 		case seen[name] > 0:
-			return fail("%s is already set on line %d", name, seen[name])
-		case value == "off" && name == "rms-min":
-			number = math.Inf(-1)
-		case value == "off":
-			number = math.Inf(1)
-		case err != nil || math.IsNaN(number) || math.IsInf(number, 0):
-			return fail("%s is %.40q, expected a number or off", name, value)
-		case levels[name] != nil && number > 0:
-			return fail("%s is %g, but levels lie below full scale; did you mean %g?", name, number, -number)
-		case levels[name] == nil && number < 0:
-			return fail("%s is %g, expected 0 or more", name, number)
+			return fmt.Errorf("%s:%d: %s is already set on line %d", file, i+1, name, seen[name])
 		}
-		*fields[name], seen[name] = number, i+1
+		if err := settings[name](value); err != nil {
+			return fmt.Errorf("%s:%d: %s %w", file, i+1, name, err)
+		}
+		seen[name] = i + 1
 	}
 	if p.RMSMin > p.RMSMax {
 		return fmt.Errorf("%s:%d: rms-min is %g, which lies above rms-max, %g", file, max(seen["rms-min"], seen["rms-max"]), p.RMSMin, p.RMSMax)
 	}
+	if allowed := bitRatesAt(p.SampleRate); !slices.Contains(allowed, p.BitRate) {
+		return fmt.Errorf("%s:%d: bit-rate is %d, but MP3 at %d Hz has only %s", file, max(seen["bit-rate"], seen["sample-rate"]), p.BitRate, p.SampleRate, listed(allowed))
+	}
 	return nil
+}
+
+// number reads a finite number, which one of the units may follow.
+func number(value string, units ...string) (n float64, ok bool) {
+	for _, unit := range units {
+		if bare, found := strings.CutSuffix(value, unit); found {
+			value = bare
+			break
+		}
+	}
+	n, err := strconv.ParseFloat(strings.TrimSpace(asTyped.Replace(value)), 64)
+	return n, err == nil && !math.IsNaN(n) && !math.IsInf(n, 0)
+}
+
+// threshold reads a number, or off, which is the infinity with the sign of off.
+func threshold(value, unit string, off int) (float64, error) {
+	if value == "off" {
+		return math.Inf(off), nil
+	}
+	if n, ok := number(value, unit); ok {
+		return n, nil
+	}
+	return 0, fmt.Errorf("is %.40q, expected a number or off", value)
+}
+
+func level(field *float64, off int) func(string) error {
+	return func(value string) (err error) {
+		if *field, err = threshold(value, "db", off); *field > 0 && value != "off" {
+			return fmt.Errorf("is %g, but levels lie below full scale; did you mean %g?", *field, -*field)
+		}
+		return err
+	}
+}
+
+func amount(field *float64, unit string) func(string) error {
+	return func(value string) (err error) {
+		if *field, err = threshold(value, unit, 1); *field < 0 {
+			return fmt.Errorf("is %g, expected 0 or more", *field)
+		}
+		return err
+	}
 }
