@@ -24,7 +24,7 @@ func Write(path string, fill func(io.Writer) error) error {
 	if err := cmp.Or(fill(file), file.Chmod(mode), file.Sync(), file.Close()); err != nil {
 		return fmt.Errorf("cannot write %s: %w", path, err)
 	}
-	return os.Rename(file.Name(), path)
+	return Rename(file.Name(), path)
 }
 
 // WriteBytes is Write for content that is already in memory.
