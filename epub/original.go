@@ -1,8 +1,21 @@
 package epub
 
 import (
+	"cmp"
+	"fmt"
+	"io"
+	"io/fs"
+	"maps"
+	"slices"
+	"strings"
+
 	"dtbkit/dtbook"
+	"dtbkit/edition"
+	"dtbkit/internal/litter"
 	"dtbkit/internal/ocf"
+	"dtbkit/internal/prose"
+	"dtbkit/internal/xmltree"
+	opf "dtbkit/package"
 )
 
 // Original is the EPUB that a text was imported from.
@@ -10,4 +23,230 @@ type Original struct {
 	Book *ocf.Book
 	// Origins has the element of the book's documents that each element of the text was made from.
 	Origins map[*dtbook.Node]ocf.Place
+}
+
+// keeper adds narration to a publisher's book.
+type keeper struct {
+	*writer
+	book     *ocf.Book // opened anew, so that its trees are ours to change
+	files    []string
+	replaced map[string]bool // files that are not copied as they are
+	upgrade  bool            // from EPUB 2
+}
+
+// writeOriginal copies the publisher's book, and changes only what narration or EPUB 3 demands.
+func (w *writer) writeOriginal(original *Original) error {
+	book, err := ocf.Open(original.Book.FS)
+	if err != nil {
+		return err
+	}
+	root := book.Tree.Root
+	k := &keeper{writer: w, book: book, replaced: map[string]bool{ocf.MimetypeFile: true, book.Path: true}, upgrade: !strings.HasPrefix(book.Version, "3")}
+	w.packagePath, w.ids, w.metadata, w.manifest = book.Path, idsOf(root), root.Child("metadata"), root.Child("manifest")
+	if w.metadata == nil {
+		w.metadata = xmltree.NewElement(strings.TrimSuffix(root.Name, root.Local()) + "metadata")
+		root.SetChildren(append([]*node{w.metadata}, root.Children...))
+	}
+	if err := cmp.Or(k.listFiles(), k.parseDocuments()); err != nil {
+		return err
+	}
+	navigation := book.Navigation()
+	k.locate(original.Origins)
+	k.dropOverlays()
+	if k.upgrade {
+		k.upgradePackage()
+	}
+	k.amendMetadata()
+
+	play := k.playInPlace()
+	contents := play.Contents()
+	if book.NavItem() == nil {
+		k.writeNavigation(k.carriedLists(navigation, contents))
+	}
+	if k.writeOverlays(play) {
+		k.addHighlight()
+	}
+	k.describeAccess(len(navigation.Pages) > 0 || book.NavItem() == nil && len(contents.Pages) > 0)
+	k.writeFiles()
+	return nil
+}
+
+func (k *keeper) listFiles() error {
+	return fs.WalkDir(k.book.FS, ".", func(name string, entry fs.DirEntry, err error) error {
+		switch {
+		case err != nil:
+			return err
+		case litter.Is(entry.Name()) && k.book.Item(name) == nil && entry.IsDir():
+			return fs.SkipDir
+		case strings.EqualFold(name, "META-INF/signatures.xml"):
+			k.tell(name, 0, "the signatures were left out, as they do not hold for the book with its narration")
+		case !entry.IsDir() && (!litter.Is(entry.Name()) || k.book.Item(name) != nil):
+			k.files = append(k.files, name)
+		}
+		k.taken[strings.ToLower(name)] = true
+		return nil
+	})
+}
+
+func (k *keeper) tell(file string, line int, format string, args ...any) {
+	k.warnings = append(k.warnings, edition.Warning{File: file, Line: line, Message: fmt.Sprintf(format, args...)})
+}
+
+// parseDocuments reads the spine's documents and, if they need an upgrade, all others.
+func (k *keeper) parseDocuments() error {
+	var items []*ocf.Item
+	for _, ref := range k.book.Spine {
+		items = append(items, ref.Item)
+	}
+	if k.upgrade {
+		items = append(items, k.book.Items...)
+	}
+	seen := map[string]bool{}
+	for _, item := range items {
+		if item.Missing || item.Remote || seen[item.Path] || !strings.Contains(item.MediaType, "html") && item.MediaType != opf.TypeSVG {
+			continue
+		}
+		seen[item.Path] = true
+		tree, err := parseDocument(k.book, item)
+		if err != nil && item.MediaType == opf.TypeSVG {
+			continue // a picture is copied as it is
+		} else if err != nil {
+			return err
+		}
+		k.documents = append(k.documents, &document{path: item.Path, tree: tree, item: item.Element, ids: idsOf(tree.Root)})
+	}
+	if len(k.documents) == 0 {
+		return fmt.Errorf("%s: the spine has no XHTML that could be given narration", k.book.Path)
+	}
+	return nil
+}
+
+func parseDocument(book *ocf.Book, item *ocf.Item) (*xmltree.Document, error) {
+	return book.Parse(item.Path)
+}
+
+// dropOverlays takes out any narration that the book had, with the recordings that nothing else plays.
+func (k *keeper) dropOverlays() {
+	old := map[string]bool{}
+	for _, item := range k.book.Items {
+		if item.Element.RemoveAttr("media-overlay"); item.MediaType != ocf.TypeOverlay {
+			continue
+		}
+		old[item.Path] = true
+		if tree, err := k.book.Parse(item.Path); err == nil {
+			k.eachSource(tree, func(name string) { old[name] = strings.HasPrefix(cmp.Or(k.book.Item(name), item).MediaType, "audio/") })
+		}
+	}
+	if len(old) == 0 {
+		return
+	}
+	for _, d := range k.documents {
+		k.eachSource(d.tree, func(name string) { delete(old, name) })
+	}
+	gone := map[string]bool{}
+	for _, item := range k.book.Items {
+		if old[item.Path] {
+			remove(item.Element)
+			gone["#"+item.ID], k.replaced[item.Path] = true, true
+		}
+	}
+	k.removeMetadata(func(e *node) bool { return gone[e.Attr("refines")] || e.Attr("property") == "media:narrator" })
+	k.tell(k.book.Path, 0, "the book had narration already; the new one takes its place")
+}
+
+func (k *keeper) eachSource(tree *xmltree.Document, visit func(name string)) {
+	for e := range tree.Root.Walk() {
+		if name, _, ok := k.book.Resolve(tree.Name, e.Attr("src")); ok && name != tree.Name {
+			visit(name)
+		}
+	}
+}
+
+// playInPlace returns the order of play, with each note that lies in another file than its reference left where it is printed.
+func (k *keeper) playInPlace() *edition.Play {
+	e := *k.edition
+	e.NotesAfter = maps.Clone(e.NotesAfter)
+	var distant []*dtbook.Node
+	for _, unit := range k.edition.Play().Elements {
+		e.NotesAfter[unit] = slices.DeleteFunc(slices.Clone(e.NotesAfter[unit]), func(note *dtbook.Node) bool {
+			for inner := range note.Walk() {
+				if at := k.places[inner]; at.document != nil && at.document != k.places[unit].document {
+					distant = append(distant, note)
+					return true
+				}
+			}
+			return false
+		})
+	}
+	if len(distant) > 0 {
+		k.warn(distant[0], "EPUB can play a note at its reference only if both are in one file, so the narration of %s plays where the publisher printed it",
+			prose.Plural(len(distant), "note"))
+	}
+	return e.Play()
+}
+
+// addHighlight links each narrated document to a style sheet that shows what is being read.
+// A publisher's own class for that stays, and so does its look.
+func (k *keeper) addHighlight() {
+	own := k.book.Property("media:active-class")
+	sheet := highlight(activeClass)
+	if len(own) > 0 {
+		sheet = strings.ReplaceAll(highlight(own[0]), " !important", "")
+	} else {
+		k.property("media:active-class", activeClass)
+	}
+	name := k.reserve("narration.css")
+	k.list("style", name, opf.TypeCSS)
+	k.write(name, text(strings.TrimPrefix(sheet, "\n")))
+	for _, d := range k.documents {
+		head := d.tree.Root.Child("head")
+		if d.item.Attr("media-overlay") == "" || head == nil {
+			continue
+		}
+		link := xmltree.NewElement(strings.TrimSuffix(head.Name, head.Local())+"link", "rel", "stylesheet", "type", opf.TypeCSS, "href", href(d.path, name))
+		at := slices.IndexFunc(head.Children, func(e *node) bool { return e.Local() == "link" || e.Local() == "style" })
+		if at < 0 || len(own) == 0 {
+			at = len(head.Children)
+		}
+		head.SetChildren(slices.Insert(head.Children, at, link, xmltree.NewText("\n")))
+		d.changed = true
+	}
+}
+
+func (k *keeper) writeFiles() {
+	for _, d := range k.documents {
+		if k.upgrade {
+			k.upgradeDocument(d)
+		}
+		if d.changed {
+			declareUTF8(d.tree)
+			k.replaced[d.path] = true
+			k.write(d.path, d.tree.Write)
+		}
+	}
+	if k.upgrade {
+		k.upgradeStyles()
+	}
+	k.keepNCX()
+	for _, name := range k.files {
+		if !k.replaced[name] {
+			file := edition.File{Open: func() (io.ReadCloser, error) { return k.book.FS.Open(name) }}
+			if item := k.book.Item(name); item != nil {
+				file.MediaType = item.MediaType
+			}
+			k.copy(file, name)
+		}
+	}
+	k.write(k.book.Path, k.book.Tree.Write)
+}
+
+// declareUTF8 makes a document's head true of how it is written.
+func declareUTF8(tree *xmltree.Document) {
+	for e := range tree.Root.Child("head").Elements() {
+		if e.Local() == "meta" && e.Attr("charset") != "" {
+			e.SetAttr("charset", "utf-8")
+		} else if strings.EqualFold(e.Attr("http-equiv"), "content-type") {
+			e.SetAttr("content", "text/html; charset=utf-8")
+		}
+	}
 }
