@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"dtbkit/dtbook"
+	"dtbkit/internal/draft"
 	"dtbkit/internal/xmltree"
 )
 
@@ -43,41 +44,41 @@ func (r *reader) fromBookX(source *xmltree.Document) *xmltree.Document {
 	c, root := bookxConverter{r, firstParagraphs(source.Root)}, source.Root
 	for _, problem := range checkBookXMeaning(root) {
 		if !mendedLater[problem.Rule] {
-			r.warn(problem.Line, "%s", problem.Message)
+			r.Warn(problem.Line, "%s", problem.Message)
 		}
 	}
-	head := element(root, "head")
-	front, body, rear := element(root, "frontmatter"), element(root, "bodymatter"), element(root, "rearmatter")
-	addMeta(head, root, "dc:Language", bookxLanguage(root))
+	head := draft.Element(root, "head")
+	front, body, rear := draft.Element(root, "frontmatter"), draft.Element(root, "bodymatter"), draft.Element(root, "rearmatter")
+	draft.AddMeta(head, root, "dc:Language", bookxLanguage(root))
 	var flat []*node
 	for _, n := range root.Children {
 		switch {
 		case n.Local() == "bookinfo":
 			front.Append(c.bookinfo(n, head)...)
-		case n.Local() == "frontmatter" && allBlank(flat):
+		case n.Local() == "frontmatter" && draft.AllBlank(flat):
 			copyCommon(n, front).Append(c.children(n)...)
-		case n.Local() == "bodymatter" && allBlank(rear.Children):
+		case n.Local() == "bodymatter" && draft.AllBlank(rear.Children):
 			copyCommon(n, body)
 			flat = append(flat, n.Children...)
 		case n.Local() == "endmatter":
 			copyCommon(n, rear).Append(c.children(n)...)
-		case allBlank(rear.Children):
+		case draft.AllBlank(rear.Children):
 			flat = append(flat, n)
 		default:
 			rear.Append(c.convert(n)...)
 		}
 	}
 	c.nest(flat, body)
-	book := copyCommon(root, element(root, "book")).Append(front, body, rear)
+	book := copyCommon(root, draft.Element(root, "book")).Append(front, body, rear)
 	book.RemoveAttr("xml:lang")
-	return newDTBook(source, bookxLanguage(root), head, book)
+	return draft.NewDTBook(source, bookxLanguage(root), head, book)
 }
 
 func bookxLanguage(e *node) string { return cmp.Or(e.Attr("lang"), e.Attr("xml:lang")) }
 
 // copyCommon carries BookX's common attributes over, and returns to.
 func copyCommon(from, to *node) *node {
-	for _, a := range element(from, "", "id", from.Attr("id"), "xml:lang", bookxLanguage(from), "title", from.Attr("pubcomment")).Attrs {
+	for _, a := range draft.Element(from, "", "id", from.Attr("id"), "xml:lang", bookxLanguage(from), "title", from.Attr("pubcomment")).Attrs {
 		to.SetAttr(a.Name, a.Value)
 	}
 	return to
@@ -93,13 +94,13 @@ func (c bookxConverter) nest(flat []*node, body *node) {
 			for ranks[len(ranks)-1] >= title.rank {
 				open, ranks = open[:len(open)-1], ranks[:len(ranks)-1]
 			}
-			level := element(n, "level1", "class", title.class)
+			level := draft.Element(n, "level1", "class", title.class)
 			listInContents(n, level, "yes")
 			open[len(open)-1].Append(level)
 			open, ranks = append(open, level), append(ranks, title.rank)
 		}
 		waiting = append(waiting, c.convert(n)...)
-		if !isBlank(n) && (n.Local() != "imageblock" || n.Attr("assocwith") == "prev") {
+		if !draft.IsBlank(n) && (n.Local() != "imageblock" || n.Attr("assocwith") == "prev") {
 			open[len(open)-1].Append(waiting...)
 			waiting = nil
 		}
@@ -109,9 +110,9 @@ func (c bookxConverter) nest(flat []*node, body *node) {
 
 func listInContents(from, level *node, byDefault string) {
 	if cmp.Or(from.Attr("tocitem"), byDefault) == "no" {
-		addClass(level, dtbook.ClassUnlisted)
+		draft.AddClass(level, dtbook.ClassUnlisted)
 	} else {
-		setTOCTitle(level, from.Attr("toctitle"))
+		draft.SetTOCTitle(level, from.Attr("toctitle"))
 	}
 }
 
@@ -129,11 +130,11 @@ func (c bookxConverter) convert(from *node) []*node {
 	name := from.Local()
 	target, known := bookxCounterparts[name]
 	if !known {
-		target = c.unknown(from, models[bookxCounterparts[from.Parent.Local()].name], bookxElements[name])
+		target = c.unknown(from, bookxCounterparts[from.Parent.Local()].name, bookxElements[name])
 	}
-	e := copyCommon(from, element(from, target.name))
+	e := copyCommon(from, draft.Element(from, target.name))
 	if target.classed {
-		addClass(e, name)
+		draft.AddClass(e, name)
 	}
 	children := c.children(from)
 	switch name {
@@ -143,7 +144,7 @@ func (c bookxConverter) convert(from *node) []*node {
 		return bookxImageBlock(from, e.Append(children...))
 	case "noteref":
 		e.SetAttr("idref", from.Attr("notetarget"))
-		children = []*node{text(from.Text())}
+		children = []*node{draft.Text(from.Text())}
 	case "gloss":
 		return bookxGloss(e, children)
 	case "epigraph-book", "dedication", "notes", "glossary":
@@ -158,34 +159,34 @@ func (c bookxConverter) convert(from *node) []*node {
 func (c bookxConverter) refine(from, e *node) {
 	request := func(attribute, prefix, usual string) {
 		if value := strings.TrimSpace(from.Attr(attribute)); value != "" && value != usual {
-			addClass(e, prefix+value)
+			draft.AddClass(e, prefix+value)
 		}
 	}
 	switch from.Local() {
 	case "p":
 		if isContinuation(from) && !c.firstParagraphs[from] {
-			addClass(e, "continuation")
+			draft.AddClass(e, "continuation")
 		}
 	case "list":
 		e.SetAttr("type", cmp.Or(map[string]string{"ordered": "ol", "noglyph": "pl"}[from.Attr("marker")], "ul"))
 	case "hi":
 		e.Name = cmp.Or(highlights[from.Attr("type")], e.Name)
-		addClass(e, from.Attr("type"))
-		addClass(e, slices.DeleteFunc(strings.Fields(from.Attr("visual-request")), func(value string) bool { return visualProperty(value) == "" })...)
+		draft.AddClass(e, from.Attr("type"))
+		draft.AddClass(e, slices.DeleteFunc(strings.Fields(from.Attr("visual-request")), func(value string) bool { return visualProperty(value) == "" })...)
 	case "link":
 		setLink(e, from.Attr("linktarget"))
 		request("hidden-request", "hidden-", "no")
 	case "verseline":
 		request("indent-request", "indent-", "0")
 	case "banner":
-		addClass(e, "align-"+cmp.Or(strings.TrimSpace(from.Attr("align-request")), "center"))
+		draft.AddClass(e, "align-"+cmp.Or(strings.TrimSpace(from.Attr("align-request")), "center"))
 	case "bannerline":
 		request("size-request", "size-", "medium")
 	}
 }
 
 func setLink(a *node, target string) *node {
-	if a.SetAttr("href", target); hasScheme(strings.TrimSpace(target)) {
+	if a.SetAttr("href", target); draft.HasScheme(strings.TrimSpace(target)) {
 		a.SetAttr("external", "true")
 	}
 	return a
@@ -194,9 +195,9 @@ func setLink(a *node, target string) *node {
 func bookxImage(from, img *node) *node {
 	block := from.Parent
 	if block.Attr("loiitem") == "no" {
-		addClass(img, dtbook.ClassUnlisted)
+		draft.AddClass(img, dtbook.ClassUnlisted)
 	} else {
-		addClass(img, dtbook.ClassIllustration)
+		draft.AddClass(img, dtbook.ClassIllustration)
 	}
 	return newImage(img, from.Attr("imagefile"), cmp.Or(block.Attr("loititle"), from.Attr("pubcomment")))
 }
@@ -206,10 +207,10 @@ func bookxImageBlock(from, group *node) []*node {
 		group.SetAttr("title", title)
 	}
 	if position := from.Attr("position-req"); position != "inflow" && !floatsBackward(from) {
-		addClass(group, position)
+		draft.AddClass(group, position)
 	}
 	if target := from.Child("image").Attr("linktarget"); target != "" {
-		return []*node{element(from, "p").Append(setLink(element(from, "a"), target).Append(group))}
+		return []*node{draft.Element(from, "p").Append(setLink(draft.Element(from, "a"), target).Append(group))}
 	}
 	return []*node{group}
 }
@@ -253,5 +254,5 @@ func bookxDivision(from, level *node, children []*node) *node {
 		return level.Append(children...)
 	}
 	content := 1 + slices.IndexFunc(children, func(n *node) bool { return n.Name == "hd" })
-	return level.Append(children[:content]...).Append(element(from, wrapper, "title", comment).Append(children[content:]...))
+	return level.Append(children[:content]...).Append(draft.Element(from, wrapper, "title", comment).Append(children[content:]...))
 }

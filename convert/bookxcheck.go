@@ -10,11 +10,12 @@ import (
 	"time"
 
 	"dtbkit/dtbook"
+	"dtbkit/internal/draft"
 	"dtbkit/internal/xmltree"
 )
 
 // mendedLater has the rules of which converting need not warn, as the repairs that follow it do, or as it does not matter to them.
-var mendedLater = names(ruleLink.Name, ruleNoteRef.Name, ruleDate.Name, ruleImageType.Name, ruleCover.Name)
+var mendedLater = draft.Names(ruleLink.Name, ruleNoteRef.Name, ruleDate.Name, ruleImageType.Name, ruleCover.Name)
 
 // CheckBookX returns the problems of a BookX document in the order of their lines: those of its
 // grammar, and those that the specification leaves to a conformance checker. [dtbook.ParseTree] reads one.
@@ -116,7 +117,7 @@ func (c *bookxChecker) sequence(siblings []*node) {
 
 func isContinuation(e *node) bool { return strings.TrimSpace(e.Attr("continuation")) == "yes" }
 
-var startsDivision = names("parttitle chaptitle sectitle subsectitle epigraph-book dedication bodymatter notes glossary")
+var startsDivision = draft.Names("parttitle chaptitle sectitle subsectitle epigraph-book dedication bodymatter notes glossary")
 
 // firstParagraphs returns the paragraphs that have none before them in their division, and so cannot be continuations.
 func firstParagraphs(root *node) map[*node]bool {
@@ -171,7 +172,7 @@ func visualProperty(value string) string {
 }
 
 func (c *bookxChecker) highlight(e *node) {
-	if language, has := e.Lookup("lang"); has && !languageSyntax.MatchString(strings.TrimSpace(language)) {
+	if language, has := e.Lookup("lang"); has && !draft.IsLanguageTag(strings.TrimSpace(language)) {
 		c.report(ruleLanguage, e, "lang is %.40q, expected a tag such as en or pt-BR", language)
 	} else if !has && e.Local() == "hi" && e.Attr("type") == "foreign" {
 		c.report(ruleLanguage, e, "<hi type=\"foreign\"> lacks the lang that names its language")
@@ -218,7 +219,7 @@ func (c *bookxChecker) listing(e *node) {
 }
 
 var (
-	imageEndings = names(".png .jpg .jpeg .gif")
+	imageEndings = draft.Names(".png .jpg .jpeg .gif")
 	relatorCode  = regexp.MustCompile(`^[a-z]{3}$`)
 	w3cDate      = regexp.MustCompile(`^\d{4}(-\d\d(-\d\d(T([01]\d|2[0-3]):[0-5]\d(:[0-5]\d(\.\d+)?)?(Z|[+-]\d\d:\d\d))?)?)?$`)
 )
@@ -226,7 +227,7 @@ var (
 func (c *bookxChecker) metadata(e *node) {
 	switch e.Local() {
 	case "bookdate":
-		date := plainText(e)
+		date := draft.PlainText(e)
 		day := date[:min(len(date), len(time.DateOnly))]
 		if _, err := time.Parse(time.DateOnly[:len(day)], day); err != nil || !w3cDate.MatchString(date) {
 			c.report(ruleDate, e, "<bookdate> is %.40q, expected a form such as 2008, 2008-05, 2008-05-28 or 2008-05-28T14:30Z", date)

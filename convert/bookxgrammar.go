@@ -4,13 +4,14 @@ import (
 	"maps"
 	"slices"
 
+	"dtbkit/internal/draft"
 	"dtbkit/internal/grammar"
 )
 
 const bookxNamespace = "http://bookx.org/namespace/BookX/1.0/"
 
 // bookxElements has the name of every element of BookX.
-var bookxElements = names(slices.Concat(
+var bookxElements = draft.Names(slices.Concat(
 	slices.Collect(maps.Keys(bookxCounterparts)), slices.Collect(maps.Keys(bookinfoNames)),
 	[]string{"bookx bookinfo frontmatter bodymatter endmatter coverimage thumbimage"})...)
 

@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"dtbkit/dtbook"
+	"dtbkit/internal/draft"
 )
 
 var bookinfoNames = map[string]string{
@@ -14,9 +15,9 @@ var bookinfoNames = map[string]string{
 
 // bookinfo puts the metadata in the head, and returns what a title page shows: the title, the creators and the cover.
 func (c bookxConverter) bookinfo(info, head *node) []*node {
-	title := copyCommon(info, element(info, "doctitle"))
+	title := copyCommon(info, draft.Element(info, "doctitle"))
 	var authors, cover, strays []*node
-	addMeta(head, info, "dtb:uid", info.Child("identifier").Text())
+	draft.AddMeta(head, info, "dtb:uid", info.Child("identifier").Text())
 	for _, e := range info.Children {
 		name := e.Local()
 		if term := bookinfoNames[name]; term != "" {
@@ -25,19 +26,19 @@ func (c bookxConverter) bookinfo(info, head *node) []*node {
 		switch {
 		case name == "booktitle":
 			if len(title.Children) > 0 {
-				title.Append(text(" "), element(e, "br"))
+				title.Append(draft.Text(" "), draft.Element(e, "br"))
 			}
-			if line := copyCommon(e, element(e, "span")); len(line.Attrs) > 0 {
+			if line := copyCommon(e, draft.Element(e, "span")); len(line.Attrs) > 0 {
 				title.Append(line.Append(c.children(e)...))
 			} else {
 				title.Append(c.children(e)...)
 			}
 		case name == "creator":
-			authors = append(authors, copyCommon(e, element(e, "docauthor")).Append(c.children(e)...))
+			authors = append(authors, copyCommon(e, draft.Element(e, "docauthor")).Append(c.children(e)...))
 		case name == "coverimage" && cover == nil:
-			description := cmp.Or(e.Attr("pubcomment"), plainText(info.Child("booktitle")))
-			level := addClass(element(e, "level1"), "cover", dtbook.ClassUnlisted)
-			cover = []*node{level.Append(newImage(copyCommon(e, element(e, "img")), e.Attr("imagefile"), description))}
+			description := cmp.Or(e.Attr("pubcomment"), draft.PlainText(info.Child("booktitle")))
+			level := draft.AddClass(draft.Element(e, "level1"), "cover", dtbook.ClassUnlisted)
+			cover = []*node{level.Append(newImage(copyCommon(e, draft.Element(e, "img")), e.Attr("imagefile"), description))}
 		case bookinfoNames[name] != "" || name == "coverimage" || name == "thumbimage":
 			// A link to what is only metadata now leads to the title.
 			for inner := range e.Walk() {
@@ -47,7 +48,7 @@ func (c bookxConverter) bookinfo(info, head *node) []*node {
 			}
 			for inner := range e.Walk() {
 				if !bookxElements[inner.Local()] {
-					c.unknown(inner, model{}, false)
+					c.unknown(inner, "", false)
 				}
 			}
 		default:
@@ -58,9 +59,9 @@ func (c bookxConverter) bookinfo(info, head *node) []*node {
 }
 
 func bookinfoMeta(e, head *node, term string) {
-	meta := addMeta(head, e, term, e.Text(), dtbook.MetaRole, e.Attr("role"), dtbook.MetaFileAs, e.Attr("file-as"), dtbook.MetaEvent, e.Attr("event"))
-	meta.Attrs = append(meta.Attrs, element(e, "", "xml:lang", bookxLanguage(e), "scheme", e.Attr("scheme")).Attrs...)
+	meta := draft.AddMeta(head, e, term, e.Text(), dtbook.MetaRole, e.Attr("role"), dtbook.MetaFileAs, e.Attr("file-as"), dtbook.MetaEvent, e.Attr("event"))
+	meta.Attrs = append(meta.Attrs, draft.Element(e, "", "xml:lang", bookxLanguage(e), "scheme", e.Attr("scheme")).Attrs...)
 	if e == e.Parent.Child("identifier") {
-		addMeta(head, e, "bookx:version", e.Attr("version"))
+		draft.AddMeta(head, e, "bookx:version", e.Attr("version"))
 	}
 }

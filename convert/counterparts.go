@@ -3,6 +3,7 @@ package convert
 import (
 	"strings"
 
+	"dtbkit/internal/draft"
 	"dtbkit/internal/xmltree"
 )
 
@@ -17,7 +18,7 @@ func counterparts(table map[string]string) map[string]counterpart {
 	all := map[string]counterpart{}
 	for target, sources := range table {
 		name, classed := strings.CutSuffix(target, ".")
-		for source := range names(sources) {
+		for source := range draft.Names(sources) {
 			all[source] = counterpart{name, classed}
 		}
 	}
@@ -39,13 +40,13 @@ func copyText(n *node) []*node {
 }
 
 // unknown warns of an element that its format lacks, or has only in another place, and returns what keeps its text.
-func (r *reader) unknown(e *node, parent model, misplaced bool) counterpart {
+func (r *reader) unknown(e *node, parent string, misplaced bool) counterpart {
 	if misplaced {
-		r.warnOnce(e.Line, "<%s> does not belong here; its text was kept", e.Name)
+		r.WarnOnce(e.Line, "<%s> does not belong here; its text was kept", e.Name)
 	} else {
-		r.warnOnce(e.Line, "<%s> is not an element of %s; its text was kept", e.Name, r.Format)
+		r.WarnOnce(e.Line, "<%s> is not an element of %s; its text was kept", e.Name, r.Format)
 	}
-	if hasOwnText(e.Parent) || parent.text && !parent.admits["p"] {
+	if draft.HasOwnText(e.Parent) || draft.HoldsPhrases(parent) {
 		return counterpart{"span", true}
 	}
 	return counterpart{"div", true}

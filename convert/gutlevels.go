@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"dtbkit/dtbook"
+	"dtbkit/internal/draft"
 	"dtbkit/internal/xmltree"
 )
 
@@ -15,10 +16,10 @@ var boilerplateTitles = map[string]string{
 // guttextDivision completes a level, and finds its heading.
 func guttextDivision(from, level *node, children []*node) []*node {
 	if title := boilerplateTitles[from.Name]; title != "" {
-		if allBlank(children) && level.Attr("id") == "" {
+		if draft.AllBlank(children) && level.Attr("id") == "" {
 			return nil
 		}
-		setTOCTitle(level, title)
+		draft.SetTOCTitle(level, title)
 		return []*node{level.Append(children...)}
 	}
 	if from.Name == "part" || works[from.Name] {
@@ -31,16 +32,16 @@ func guttextDivision(from, level *node, children []*node) []*node {
 	}
 	for _, n := range children[opening:] {
 		if n.Name == "hd" {
-			addClass(n, "heading").Name = "p"
+			draft.AddClass(n, "heading").Name = "p"
 		}
 	}
 	level.Append(withHeading(children[:opening:opening])...).Append(children[opening:]...)
-	onlyLevels := !slices.ContainsFunc(level.Children, func(n *node) bool { return !isBlank(n) && !dtbook.IsLevel(n) })
+	onlyLevels := !slices.ContainsFunc(level.Children, func(n *node) bool { return !draft.IsBlank(n) && !dtbook.IsLevel(n) })
 	if from.Name == "poem" && onlyLevels && len(level.Attrs) == 1 {
 		return level.Children // a mere row of poems
 	}
 	if works[from.Name] && dtbook.Heading(level) == nil {
-		setTOCTitle(level, plainText(firstNamed(from, "title")))
+		draft.SetTOCTitle(level, draft.PlainText(firstNamed(from, "title")))
 	}
 	return []*node{level}
 }
@@ -52,7 +53,7 @@ func openTitlePage(children []*node) []*node {
 		return children
 	}
 	page := children[at]
-	return slices.Concat(children[:at], anchorFor(page, page.Attr("id")), fenced(page, page.Children), children[at+1:])
+	return slices.Concat(children[:at], draft.Anchor(page, page.Attr("id")), fenced(page, page.Children), children[at+1:])
 }
 
 // withHeading joins a title and the number beside it into one heading. Without a title, the
@@ -66,15 +67,15 @@ func withHeading(nodes []*node) []*node {
 	number := slices.IndexFunc(nodes, isNumber)
 	first, last := min(title, number), max(title, number)
 	switch {
-	case first >= 0 && allBlank(nodes[first+1:last]):
-		heading := element(nodes[first], "hd")
+	case first >= 0 && draft.AllBlank(nodes[first+1:last]):
+		heading := draft.Element(nodes[first], "hd")
 		nodes[first].Name, nodes[last].Name = "span", "span"
-		return slices.Concat(nodes[:first], []*node{heading.Append(nodes[first], text(" "), nodes[last])}, nodes[last+1:])
+		return slices.Concat(nodes[:first], []*node{heading.Append(nodes[first], draft.Text(" "), nodes[last])}, nodes[last+1:])
 	case title >= 0:
 	case number >= 0:
 		nodes[number].Name = "hd"
 	default:
-		at := slices.IndexFunc(nodes, func(n *node) bool { return !isBlank(n) && n.Name != "pagenum" })
+		at := slices.IndexFunc(nodes, func(n *node) bool { return !draft.IsBlank(n) && n.Name != "pagenum" })
 		if at >= 0 && nodes[at].Name == "p" && dtbook.HasClass(nodes[at], "scndesc") {
 			nodes[at].Name = "hd"
 		}
@@ -99,13 +100,13 @@ func guttextPoem(from, poem *node, children []*node, sectioned bool) []*node {
 	if !navigable || isOnlyBody(from) {
 		return content
 	}
-	return []*node{element(from, "level1", "class", "poem").Append(content...)}
+	return []*node{draft.Element(from, "level1", "class", "poem").Append(content...)}
 }
 
 // amongProse reports whether a poem is quoted in other text, and not one of a collection.
 func amongProse(poem *node) bool {
-	return poem.Parent.Name != "poem" && (hasOwnText(poem.Parent) || poem.Parent.Child("para") != nil ||
-		poem.Parent.Child("speech") != nil || count(poem.Parent, names("poembody")) == 1)
+	return poem.Parent.Name != "poem" && (draft.HasOwnText(poem.Parent) || poem.Parent.Child("para") != nil ||
+		poem.Parent.Child("speech") != nil || count(poem.Parent, draft.Names("poembody")) == 1)
 }
 
 func firstNamed(root *node, name string) *node {

@@ -3,6 +3,9 @@ package convert
 import (
 	"slices"
 	"strings"
+
+	"dtbkit/internal/draft"
+	"dtbkit/internal/xmltree"
 )
 
 // guttextLinks holds a guttext document's ids and references. Its ids need be neither
@@ -17,7 +20,7 @@ func isGuttextNote(e *node) bool { return e.Name == "footnote" || e.Name == "not
 
 func (r *reader) linkGuttext(root *node) guttextLinks {
 	links := guttextLinks{map[*node]string{}, map[*node]*node{}, map[*node]bool{}}
-	free := newIDs(root)
+	free := draft.NewIDs(root)
 	// A note may name its reference instead of the reference naming the note.
 	byID, notesByID, notesByRef := map[string][]*node{}, map[string][]*node{}, map[string][]*node{}
 	order := map[*node]int{}
@@ -28,10 +31,10 @@ func (r *reader) linkGuttext(root *node) guttextLinks {
 			byID[id] = append(byID[id], e)
 		}
 		switch {
-		case len(byID[id]) == 1 && isLegalID(id):
+		case len(byID[id]) == 1 && xmltree.IsName(id):
 			links.ids[e] = id
 		case id != "" || isGuttextNote(e) && ref != "" || e.Name == "footnote" || e.Name == "page":
-			links.ids[e] = free.like(e.Name, id)
+			links.ids[e] = free.Like(e.Name, id)
 		}
 		if isGuttextNote(e) {
 			notesByID[id], notesByRef[ref] = append(notesByID[id], e), append(notesByRef[ref], e)
@@ -47,7 +50,7 @@ func (r *reader) linkGuttext(root *node) guttextLinks {
 			candidates = notesByID[ref]
 		case ref != "":
 			if candidates = byID[ref]; candidates == nil {
-				r.warn(e.Line, "the reference leads to %q, which is no element's id; it is now plain text", ref)
+				r.Warn(e.Line, "the reference leads to %q, which is no element's id; it is now plain text", ref)
 			}
 		case id != "":
 			candidates = notesByRef[id]
@@ -69,7 +72,7 @@ func (l guttextLinks) refer(from, e *node, children []*node) *node {
 	switch target := l.targets[from]; {
 	case target == nil:
 	case isGuttextNote(target):
-		e.Name, children = "noteref", []*node{text(from.Text())}
+		e.Name, children = "noteref", []*node{draft.Text(from.Text())}
 		e.SetAttr("idref", "#"+l.ids[target])
 	default:
 		e.Name = "a"
@@ -83,12 +86,5 @@ func (l guttextLinks) anchor(from *node) []*node {
 	if !l.cited[from] {
 		return nil
 	}
-	return anchorFor(from, l.ids[from])
-}
-
-func anchorFor(at *node, id string) []*node {
-	if id == "" {
-		return nil
-	}
-	return []*node{element(at, "a", "id", id)}
+	return draft.Anchor(from, l.ids[from])
 }

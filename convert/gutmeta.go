@@ -4,6 +4,7 @@ import (
 	"regexp"
 
 	"dtbkit/dtbook"
+	"dtbkit/internal/draft"
 )
 
 var (
@@ -17,7 +18,7 @@ func guttextMetadata(root, head *node) []*node {
 	// all returns the elements of one name that say something of the whole file.
 	all := func(name string) (found []*node) {
 		for e := range markup.Walk() {
-			if e.Name == name && plainText(e) != "" && (name != "title" || e.Parent == markup) {
+			if e.Name == name && draft.PlainText(e) != "" && (name != "title" || e.Parent == markup) {
 				found = append(found, e)
 			}
 		}
@@ -29,44 +30,44 @@ func guttextMetadata(root, head *node) []*node {
 			if page == nil {
 				page = work.Child(work.Name + "body")
 			}
-			if e := page.Child(name); plainText(e) != "" {
+			if e := page.Child(name); draft.PlainText(e) != "" {
 				found = append(found, e)
 			}
 		}
 		return found
 	}
-	opening := []*node{element(root, "doctitle")}
+	opening := []*node{draft.Element(root, "doctitle")}
 	for i, e := range all("title") {
-		if addMeta(head, e, "dc:Title", e.Text()); i == 0 {
-			opening[0].Append(text(plainText(e)))
+		if draft.AddMeta(head, e, "dc:Title", e.Text()); i == 0 {
+			opening[0].Append(draft.Text(draft.PlainText(e)))
 		}
 	}
 	for _, e := range all("author") {
-		name := byLine.ReplaceAllString(plainText(e), "")
-		addMeta(head, e, "dc:Creator", name, dtbook.MetaRole, "aut")
-		opening = append(opening, element(e, "docauthor").Append(text(name)))
+		name := byLine.ReplaceAllString(draft.PlainText(e), "")
+		draft.AddMeta(head, e, "dc:Creator", name, dtbook.MetaRole, "aut")
+		opening = append(opening, draft.Element(e, "docauthor").Append(draft.Text(name)))
 	}
 	for _, e := range all("preparer") {
-		addMeta(head, e, "dc:Contributor", e.Text())
+		draft.AddMeta(head, e, "dc:Contributor", e.Text())
 	}
-	addMeta(head, root, "dc:Publisher", "Project Gutenberg")
+	draft.AddMeta(head, root, "dc:Publisher", "Project Gutenberg")
 	for _, e := range all("gutdate") {
-		date, exact := standardDate(plainText(e))
+		date, exact := draft.Date(draft.PlainText(e))
 		if !exact {
-			date = plainText(e) // mended later, with a warning
+			date = draft.PlainText(e) // mended later, with a warning
 		}
-		addMeta(head, e, "dc:Date", date)
+		draft.AddMeta(head, e, "dc:Date", date)
 	}
 	for i, e := range all("textnum") {
 		if number := textNumber.FindString(e.Text()); number != "" {
 			if i == 0 {
-				addMeta(head, e, "dtb:uid", "gutenberg-"+number)
+				draft.AddMeta(head, e, "dtb:uid", "gutenberg-"+number)
 			}
-			addMeta(head, e, "dc:Identifier", "gutenberg-"+number)
+			draft.AddMeta(head, e, "dc:Identifier", "gutenberg-"+number)
 		}
 	}
 	for _, e := range all("gutfilename") {
-		addMeta(head, e, "gutenberg:filename", e.Text())
+		draft.AddMeta(head, e, "gutenberg:filename", e.Text())
 	}
 	return opening
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"dtbkit/internal/draft"
 	"dtbkit/internal/xmltree"
 )
 
@@ -32,7 +33,7 @@ var guttextCounterparts = counterparts(map[string]string{
 // guttextSpellings has the names that the printed DTD spells in two ways.
 var guttextSpellings = map[string]string{"h1titlepage": "htitlepage", "c1copypage": "copypage", "chpheader": "chapheader", "markuptext": "markupmeta"}
 
-var works, groups = names(guttextWorks), names(guttextGroups)
+var works, groups = draft.Names(guttextWorks), draft.Names(guttextGroups)
 
 type guttextConverter struct {
 	*reader
@@ -48,10 +49,10 @@ func (r *reader) fromGuttext(source *xmltree.Document) *xmltree.Document {
 			count++
 		}
 	}
-	c := guttextConverter{r, element(root, "head"), r.linkGuttext(root)}
+	c := guttextConverter{r, draft.Element(root, "head"), r.linkGuttext(root)}
 	language := cmp.Or(root.Attr("xml:lang"), root.Attr("lang"))
-	addMeta(c.head, root, "dc:Language", language)
-	matters := []*node{element(root, "frontmatter"), element(root, "bodymatter"), element(root, "rearmatter")}
+	draft.AddMeta(c.head, root, "dc:Language", language)
+	matters := []*node{draft.Element(root, "frontmatter"), draft.Element(root, "bodymatter"), draft.Element(root, "rearmatter")}
 	const front, body, rear = 0, 1, 2
 	matters[front].Append(guttextMetadata(root, c.head)...)
 
@@ -83,10 +84,10 @@ func (r *reader) fromGuttext(source *xmltree.Document) *xmltree.Document {
 			}
 		}
 	}
-	if allBlank(matters[body].Children) {
-		r.warn(root.Line, "the file holds no book, play, poem or document with a body")
+	if draft.AllBlank(matters[body].Children) {
+		r.Warn(root.Line, "the file holds no book, play, poem or document with a body")
 	}
-	return newDTBook(source, language, c.head, element(root, "book").Append(matters...))
+	return draft.NewDTBook(source, language, c.head, draft.Element(root, "book").Append(matters...))
 }
 
 // children converts the content of from. sectioned tells whether levels can stand in the result.
@@ -103,18 +104,18 @@ func (c guttextConverter) convert(from *node, sectioned bool) []*node {
 	}
 	target := c.counterpart(from, sectioned)
 	if target.name == "meta" {
-		addMeta(c.head, from, "gutenberg:"+from.Name, from.Attr("content"))
+		draft.AddMeta(c.head, from, "gutenberg:"+from.Name, from.Attr("content"))
 		return append(c.links.anchor(from), c.children(from, sectioned)...)
 	}
 	if groups[from.Name] && from.Name != "documentbody" || isOnlyBody(from) && from.Name != "poembody" {
 		// The paragraph ends where the group does.
 		return append(c.links.anchor(from), fenced(from, c.children(from, sectioned))...)
 	}
-	e := element(from, target.name, "id", c.links.ids[from], "xml:lang", cmp.Or(from.Attr("xml:lang"), from.Attr("lang")))
+	e := draft.Element(from, target.name, "id", c.links.ids[from], "xml:lang", cmp.Or(from.Attr("xml:lang"), from.Attr("lang")))
 	if target.classed {
-		addClass(e, from.Name)
+		draft.AddClass(e, from.Name)
 	}
-	addClass(e, from.Attr("class"), from.Attr("type"), from.Attr("role"), from.Attr("toctype"), from.Attr("indtype"))
+	draft.AddClass(e, from.Attr("class"), from.Attr("type"), from.Attr("role"), from.Attr("toctype"), from.Attr("indtype"))
 	children := c.children(from, target.name == "level1")
 	switch {
 	case target.name == "level1":
@@ -141,16 +142,16 @@ func (c guttextConverter) convert(from *node, sectioned bool) []*node {
 // counterpart returns what an element becomes in the place where it stands.
 func (c guttextConverter) counterpart(from *node, sectioned bool) counterpart {
 	parent := from.Parent.Name
-	outer := models[guttextCounterparts[parent].name]
+	outer := guttextCounterparts[parent].name
 	target, known := guttextCounterparts[from.Name]
 	switch {
 	case !known:
 		return c.unknown(from, outer, false)
 	case from.Name == "note" && c.links.cited[from]:
 		return counterpart{"note", false}
-	case target.name == "p" && target.classed && outer.text && !outer.admits["p"]:
+	case target.name == "p" && target.classed && draft.HoldsPhrases(outer):
 		return counterpart{"span", true} // such as a stage direction within a line
-	case from.Name == "misc" && !outer.text && !hasOwnText(from.Parent):
+	case from.Name == "misc" && !draft.HoldsText(outer) && !draft.HasOwnText(from.Parent):
 		return counterpart{"p", true}
 	case from.Name == "item" && parent == "deflist":
 		return counterpart{"dt", false}
@@ -168,10 +169,10 @@ func isOnlyBody(e *node) bool {
 	if !works[work.Name] || e.Name != work.Name+"body" || work.Name != "poem" && work.Parent != nil && count(work.Parent, works) == 1 {
 		return false
 	}
-	return count(work, names(e.Name)) == 1
+	return count(work, draft.Names(e.Name)) == 1
 }
 
-func count(parent *node, wanted nameSet) (found int) {
+func count(parent *node, wanted draft.NameSet) (found int) {
 	for child := range parent.Elements() {
 		if wanted[child.Name] {
 			found++
@@ -182,11 +183,11 @@ func count(parent *node, wanted nameSet) (found int) {
 
 // fenced puts loose text and phrases in paragraphs, so that they do not run on into their new neighbours.
 func fenced(at *node, nodes []*node) []*node {
-	return replaceRuns(nodes, isInline, func(run []*node) []*node {
+	return draft.ReplaceRuns(nodes, draft.IsInline, func(run []*node) []*node {
 		if len(run) == 1 && run[0].Name == "pagenum" {
 			return run
 		}
-		return []*node{element(at, "p").Append(run...)}
+		return []*node{draft.Element(at, "p").Append(run...)}
 	})
 }
 
@@ -197,10 +198,10 @@ func nestLists(children []*node) []*node {
 		nested := n.Name == "list" && item != nil
 		switch {
 		case nested:
-			item.Append(text("\n"), n)
+			item.Append(draft.Text("\n"), n)
 		case n.Name == "li":
 			item = n
-		case !isBlank(n):
+		case !draft.IsBlank(n):
 			item = nil
 		}
 		return nested
@@ -214,12 +215,12 @@ func guttextTitled(e *node, children []*node) []*node {
 	var before, after []*node
 	for _, n := range children {
 		switch {
-		case isBlank(n) && after == nil:
+		case draft.IsBlank(n) && after == nil:
 			e.Append(n)
-		case isTitle(n) && allBlank(e.Children) && e.Name == "table":
+		case isTitle(n) && draft.AllBlank(e.Children) && e.Name == "table":
 			n.Name = "caption"
 			e.Append(n)
-		case isTitle(n) && allBlank(e.Children):
+		case isTitle(n) && draft.AllBlank(e.Children):
 			before = append(before, asParagraph(n))
 		case isTitle(n):
 			after = append(after, asParagraph(n))
@@ -233,18 +234,18 @@ func guttextTitled(e *node, children []*node) []*node {
 }
 
 func asParagraph(title *node) *node {
-	addClass(title, "caption").Name = "p"
+	draft.AddClass(title, "caption").Name = "p"
 	return title
 }
 
 // guttextPage makes a page number, unless the element holds the text of a page.
 func guttextPage(from, e *node, children []*node) *node {
 	const longestLabel = 24 // bytes
-	label := strings.Trim(plainText(from), "[](){}-– ")
+	label := strings.Trim(draft.PlainText(from), "[](){}-– ")
 	if len(label) > longestLabel || slices.ContainsFunc(slices.Collect(from.Walk()), func(n *node) bool { return n.Name == "graphic" }) {
-		addClass(e, "page").Name = "p"
+		draft.AddClass(e, "page").Name = "p"
 		return e.Append(children...)
 	}
-	e.SetAttr("page", pageType(label, "normal"))
-	return e.Append(text(label))
+	e.SetAttr("page", draft.PageType(label, "normal"))
+	return e.Append(draft.Text(label))
 }

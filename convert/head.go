@@ -4,6 +4,7 @@ import (
 	"regexp"
 	"strings"
 
+	"dtbkit/internal/draft"
 	"dtbkit/internal/xmltree"
 )
 
@@ -15,7 +16,7 @@ var standardNames = func() map[string]string {
 		"dtb:": `uid narrator producer producedDate revision revisionDate revisionDescription sourceDate sourceEdition
 			sourcePublisher sourceRights sourceTitle multimediaType multimediaContent totalTime audioFormat`,
 	} {
-		for term := range names(terms) {
+		for term := range draft.Names(terms) {
 			all[strings.ToLower(prefix+term)] = prefix + term
 		}
 	}
@@ -49,24 +50,24 @@ func (r *reader) mendHead(head *node) {
 		}
 		name := standardName(written)
 		if name != written {
-			r.repaired(meta.Line, "the metadata name %q is now %q", written, name)
+			r.Repaired(meta.Line, "the metadata name %q is now %q", written, name)
 			meta.SetAttr("name", name)
 		}
 		content := xmltree.Collapse(meta.Attr("content"))
 		mended := ""
 		switch {
 		case name == "dc:Language":
-			mended = standardLanguage(content)
+			mended = draft.Language(content)
 		case name == "dc:Date" || strings.HasPrefix(name, "dtb:") && strings.HasSuffix(name, "Date"):
 			var exact bool
-			if mended, exact = standardDate(content); mended != "" && !exact {
-				r.warn(meta.Line, "%s is %q, of which only the year is certain; using %s (write YYYY-MM-DD to say more)", name, content, mended)
+			if mended, exact = draft.Date(content); mended != "" && !exact {
+				r.Warn(meta.Line, "%s is %q, of which only the year is certain; using %s (write YYYY-MM-DD to say more)", name, content, mended)
 				content = mended
 			}
 		}
 		if mended != "" {
 			if meta.SetAttr("content", mended); mended != content {
-				r.repaired(meta.Line, "%s was %q, and is now %q", name, content, mended)
+				r.Repaired(meta.Line, "%s was %q, and is now %q", name, content, mended)
 			}
 		}
 	}

@@ -16,6 +16,7 @@ import (
 
 	"dtbkit/dtbook"
 	"dtbkit/internal/atomicfile"
+	"dtbkit/internal/draft"
 	"dtbkit/internal/xmltree"
 )
 
@@ -44,8 +45,8 @@ func Import(path, output string, force bool) (*Imported, error) {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	defer folder.Close()
-	job := importer{warner: newWarner(source.Document.Tree.Name), doc: source.Document, assets: assets{folder: folder.FS()}, output: output}
-	job.warnings = source.Warnings
+	job := importer{Warner: draft.NewWarner(source.Document.Tree.Name), doc: source.Document, assets: assets{folder: folder.FS()}, output: output}
+	job.Told = source.Warnings
 	job.completeHead()
 	job.placeAssets()
 	var content bytes.Buffer
@@ -61,11 +62,11 @@ func Import(path, output string, force bool) (*Imported, error) {
 		}
 		return nil, err
 	}
-	return &Imported{source.Format, job.doc.Meta("dc:Title"), job.copied, job.summarise()}, nil
+	return &Imported{source.Format, job.doc.Meta("dc:Title"), job.copied, job.Summarise()}, nil
 }
 
 type importer struct {
-	warner
+	draft.Warner
 	doc    *dtbook.Document
 	assets assets
 	output string
@@ -82,7 +83,7 @@ func (im *importer) completeHead() {
 	}{{"dc:Title", im.doc.LikelyTitle}, {"dtb:uid", im.doc.LikelyUID}} {
 		if im.doc.Meta(required.name) == "" {
 			im.doc.SetMeta(required.name, required.likely())
-			im.warn(im.doc.Head().Line, "the source has no %s; using %q", required.name, im.doc.Meta(required.name))
+			im.Warn(im.doc.Head().Line, "the source has no %s; using %q", required.name, im.doc.Meta(required.name))
 		}
 	}
 	im.doc.SetMeta("dtb:uid", im.doc.Meta("dtb:uid")) // there must be one only
@@ -99,8 +100,8 @@ func (im *importer) placeAssets() {
 		} else if name, err := im.assets.add(".", reference, file.IsStylesheet); err == nil {
 			found[i] = name
 		} else if reference != "" {
-			im.warnOnce(file.Line, "the file %.200q %v", xmltree.Collapse(reference), err)
-			file.Set(legalURI(strings.ReplaceAll(reference, `\`, "/")))
+			im.WarnOnce(file.Line, "the file %.200q %v", xmltree.Collapse(reference), err)
+			file.Set(draft.LegalURI(strings.ReplaceAll(reference, `\`, "/")))
 		}
 	}
 	// Another book's files may have the same names, and then these get a folder of their own.
@@ -112,7 +113,7 @@ func (im *importer) placeAssets() {
 	}
 	for i, file := range files {
 		if found[i] != "" {
-			file.Set(pathURI(path.Join(im.shelf, found[i])))
+			file.Set(draft.PathURI(path.Join(im.shelf, found[i])))
 		}
 	}
 }

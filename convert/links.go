@@ -2,7 +2,6 @@ package convert
 
 import (
 	"errors"
-	"fmt"
 	"net/url"
 	"path/filepath"
 	"regexp"
@@ -10,6 +9,7 @@ import (
 	"strings"
 
 	"dtbkit/dtbook"
+	"dtbkit/internal/draft"
 	"dtbkit/internal/xmltree"
 )
 
@@ -17,7 +17,7 @@ import (
 // taken off its text; one that could lead to two places is refused.
 type linker struct {
 	*reader
-	free     freeIDs
+	free     draft.IDs
 	indexes  []idIndex // one for each part
 	refusals []error
 }
@@ -27,10 +27,14 @@ func (r *reader) mendLinks() error {
 	for _, part := range r.parts {
 		roots = append(roots, part.Tree.Root)
 	}
-	l := &linker{reader: r, free: newIDs(roots...)}
+	l := &linker{reader: r, free: draft.NewIDs(roots...)}
 	for _, part := range r.parts {
 		r.turnTo(part)
 		l.indexes = append(l.indexes, r.mendIDs(l.free, l.indexes))
+	}
+	r.byPath = map[string]idIndex{}
+	for i, path := range r.paths {
+		r.byPath[path] = l.indexes[i]
 	}
 	for _, part := range r.parts {
 		r.turnTo(part)
@@ -70,7 +74,7 @@ func (l *linker) indexOf(file string) idIndex {
 		file = decoded
 	}
 	for i, part := range l.parts {
-		if file == "" && part == l.Document || strings.EqualFold(filepath.Join(filepath.Dir(l.file), file), composed(filepath.Clean(part.Tree.Name))) {
+		if file == "" && part == l.Document || strings.EqualFold(filepath.Join(filepath.Dir(l.File), file), draft.Composed(filepath.Clean(part.Tree.Name))) {
 			return l.indexes[i]
 		}
 	}
@@ -90,7 +94,7 @@ func (l *linker) find(from *node, reference string, test func(*node) bool) *node
 	file, id := splitReference(reference)
 	byID := l.indexOf(file)
 	if decoded, err := url.PathUnescape(id); err == nil && byID[id] == nil {
-		id = composed(decoded)
+		id = draft.Composed(decoded)
 	}
 	var found *node
 	for _, e := range byID[id] {
@@ -105,7 +109,7 @@ func (l *linker) find(from *node, reference string, test func(*node) bool) *node
 		}
 	}
 	if found != nil && found.Attr("id") == "" {
-		found.SetAttr("id", l.free.like(found.Name, ""))
+		found.SetAttr("id", l.free.Like(found.Name, ""))
 	}
 	return found
 }
@@ -118,27 +122,24 @@ func (l *linker) noteReference(e *node) {
 	}
 	target := l.find(e, reference, func(target *node) bool { return target.Name == "note" || target.Name == "annotation" })
 	if target == nil {
-		l.warn(e.Line, "<%s> leads to %.80q, which is not the id of a note; its text stays, as plain text", e.Name, written)
+		l.Warn(e.Line, "<%s> leads to %.80q, which is not the id of a note; its text stays, as plain text", e.Name, written)
 		e.RemoveAttr("idref")
 		e.RemoveAttr("type")
-		if rename(e, "span"); e.Parent.Name == "linegroup" {
+		if draft.Rename(e, "span"); e.Parent.Name == "linegroup" {
 			e.Name = "line"
 		}
 		return
 	}
 	if name := map[string]string{"note": "noteref", "annotation": "annoref"}[target.Name]; name != e.Name {
-		l.repaired(e.Line, "<%s> leads to <%s>, and is now <%s>", e.Name, target.Name, name)
+		l.Repaired(e.Line, "<%s> leads to <%s>, and is now <%s>", e.Name, target.Name, name)
 		e.Name = name
 	}
 	l.respell(e, xmltree.Attr{Name: "idref", Value: written}, "#"+target.Attr("id"))
 }
 
 var (
-	scheme      = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9+.-]+:.`) // one letter is a Windows drive
 	mailAddress = regexp.MustCompile(`^[\w.+-]+@[\w-]+(\.[\w-]+)+$`)
 )
-
-func hasScheme(reference string) bool { return scheme.MatchString(reference) }
 
 // address mends an attribute that holds a URI. It may lead into the text or out to the world, but not to a file that the book lacks.
 func (l *linker) address(e *node, attribute string) {
@@ -156,8 +157,8 @@ func (l *linker) address(e *node, attribute string) {
 		reference = "mailto:" + reference
 	}
 	value, fault := "", "is not in the book"
-	if hasScheme(reference) && !strings.HasPrefix(strings.ToLower(reference), "file:") {
-		if value, fault = legalURI(reference), "is not a valid address"; value != "" && written != reference && e.Name == "a" {
+	if draft.HasScheme(reference) && !strings.HasPrefix(strings.ToLower(reference), "file:") {
+		if value, fault = draft.LegalURI(reference), "is not a valid address"; value != "" && written != reference && e.Name == "a" {
 			e.SetAttr("external", "true")
 		}
 	} else if target := l.find(e, reference, nil); target != nil {
@@ -167,41 +168,13 @@ func (l *linker) address(e *node, attribute string) {
 		}
 	}
 	if value == "" && reference != "" && reference != "#" {
-		l.warn(e.Line, "%s of <%s> is %.200q, which %s; the link was left out", attribute, e.Name, written, fault)
+		l.Warn(e.Line, "%s of <%s> is %.200q, which %s; the link was left out", attribute, e.Name, written, fault)
 		e.RemoveAttr(attribute)
 		e.RemoveAttr("external")
 		return
 	}
 	l.respell(e, xmltree.Attr{Name: attribute, Value: written}, value)
 }
-
-var notInURI = regexp.MustCompile(`%[0-9A-Fa-f]{2}|[^\w.~:/?@!$&'()*+,;=-]`)
-
-// legalURI escapes what a URI may not hold, and returns "" if it is still none.
-func legalURI(reference string) string {
-	escape := func(part string) string {
-		return notInURI.ReplaceAllStringFunc(part, func(found string) (escaped string) {
-			if len(found) == 3 && found[0] == '%' {
-				return found
-			}
-			for _, b := range []byte(found) {
-				escaped += fmt.Sprintf("%%%02X", b)
-			}
-			return escaped
-		})
-	}
-	address, fragment, divided := strings.Cut(reference, "#")
-	if address = escape(address); divided {
-		address += "#" + escape(fragment)
-	}
-	if _, err := url.Parse(address); err != nil {
-		return ""
-	}
-	return address
-}
-
-// pathURI returns the relative URI of a file.
-func pathURI(name string) string { return (&url.URL{Path: name}).String() }
 
 // idList keeps those ids in an attribute that name the right kind of element.
 func (l *linker) idList(e *node, attribute, kind string, test func(*node) bool) {
@@ -211,7 +184,7 @@ func (l *linker) idList(e *node, attribute, kind string, test func(*node) bool) 
 		if target := l.find(e, id, test); target != nil {
 			kept = append(kept, target.Attr("id"))
 		} else {
-			l.warn(e.Line, "%s of <%s> names %.80q, which is not the id of %s; it was left out", attribute, e.Name, id, kind)
+			l.Warn(e.Line, "%s of <%s> names %.80q, which is not the id of %s; it was left out", attribute, e.Name, id, kind)
 		}
 	}
 	switch {

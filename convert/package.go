@@ -12,22 +12,23 @@ import (
 	"strings"
 
 	"dtbkit/dtbook"
+	"dtbkit/internal/draft"
 	"dtbkit/internal/locate"
 	"dtbkit/internal/xmltree"
 	opf "dtbkit/package"
 )
 
 // describesFiles has the metadata that is about a package's files and not about its book.
-var describesFiles = names("dc:Format dtb:multimediaType dtb:multimediaContent dtb:totalTime dtb:audioFormat z39-86-extension-version DTBook-XSLTFallback")
+var describesFiles = draft.Names("dc:Format dtb:multimediaType dtb:multimediaContent dtb:totalTime dtb:audioFormat z39-86-extension-version DTBook-XSLTFallback")
 
 // readPackage reads the DTBooks that an OEB 1.x package lists, with the package's metadata.
 func (r *reader) readPackage(data []byte) error {
-	tree, err := xmltree.Parse(bytes.NewReader(data), r.file, nil)
+	tree, err := xmltree.Parse(bytes.NewReader(data), r.File, nil)
 	if err != nil {
 		return err
 	}
 	r.reportFaults(tree)
-	p, err := opf.Read(bytes.NewReader(data), r.file)
+	p, err := opf.Read(bytes.NewReader(data), r.File)
 	if err != nil {
 		return err
 	}
@@ -36,11 +37,12 @@ func (r *reader) readPackage(data []byte) error {
 		return err
 	}
 	metadata := packageHead(p)
-	composeAccents(&xmltree.Document{Root: metadata})
+	draft.ComposeAccents(&xmltree.Document{Root: metadata})
 	r.mendHead(metadata)
-	folder := filepath.Dir(r.file)
+	folder := filepath.Dir(r.File)
+	r.paths = texts
 	for _, name := range texts {
-		r.file = filepath.Join(folder, filepath.FromSlash(name))
+		r.File = filepath.Join(folder, filepath.FromSlash(name))
 		if err := r.readListed(name); err != nil {
 			return err
 		}
@@ -55,24 +57,24 @@ func (r *reader) readPackage(data []byte) error {
 func (r *reader) readListed(name string) error {
 	file, err := r.folder.Open(name)
 	if err != nil {
-		return fmt.Errorf("%s: %w", r.file, err)
+		return fmt.Errorf("%s: %w", r.File, err)
 	}
 	defer file.Close()
 	data, err := io.ReadAll(io.LimitReader(file, xmltree.MaxBytes+1))
 	if err != nil {
-		return fmt.Errorf("%s: %w", r.file, err)
+		return fmt.Errorf("%s: %w", r.File, err)
 	}
 	base := path.Dir(name)
 	folder, err := fs.Sub(r.folder, base)
 	if err != nil {
-		return fmt.Errorf("%s: %w", r.file, err)
+		return fmt.Errorf("%s: %w", r.File, err)
 	}
 	if err := r.readText(data, folder); err != nil || base == "." {
 		return err
 	}
 	for _, file := range r.Document.Files() {
-		if reference := strings.ReplaceAll(strings.TrimSpace(file.Reference), `\`, "/"); reference != "" && !hasScheme(reference) && !path.IsAbs(reference) {
-			file.Set(path.Join(pathURI(base), reference))
+		if reference := strings.ReplaceAll(strings.TrimSpace(file.Reference), `\`, "/"); reference != "" && !draft.HasScheme(reference) && !path.IsAbs(reference) {
+			file.Set(path.Join(draft.PathURI(base), reference))
 		}
 	}
 	return nil
@@ -81,7 +83,7 @@ func (r *reader) readListed(name string) error {
 // findTexts returns the paths of the package's DTBooks, in the order of its spine or else its manifest. Media types are often wrong, so content decides.
 func (r *reader) findTexts(p *opf.Package, line int) ([]string, error) {
 	fault := func(line int, format string, args ...any) ([]string, error) {
-		return nil, &xmltree.Error{File: r.file, Line: line, Cause: fmt.Sprintf(format, args...)}
+		return nil, &xmltree.Error{File: r.File, Line: line, Cause: fmt.Sprintf(format, args...)}
 	}
 	var texts []string
 	place := func(item opf.Item) uint { return uint(slices.Index(p.Spine, item.ID)) } // what is not in the spine comes last
@@ -122,12 +124,12 @@ func detectIn(folder fs.FS, name string) Format {
 // packageHead returns a package's metadata as the head of a DTBook.
 func packageHead(p *opf.Package) *node {
 	nowhere := &node{}
-	head := element(nowhere, "head")
-	addMeta(head, nowhere, "dtb:uid", p.UID())
+	head := draft.Element(nowhere, "head")
+	draft.AddMeta(head, nowhere, "dtb:uid", p.UID())
 	for _, entry := range slices.Concat(p.DublinCore, p.Meta) {
 		if !describesFiles[standardName(entry.Name)] && entry.Name != "" {
-			meta := addMeta(head, nowhere, entry.Name, entry.Value, dtbook.MetaRole, entry.Role, dtbook.MetaFileAs, entry.FileAs, dtbook.MetaEvent, entry.Event)
-			meta.Attrs = append(meta.Attrs, element(nowhere, "", "xml:lang", entry.Language, "scheme", entry.Scheme).Attrs...)
+			meta := draft.AddMeta(head, nowhere, entry.Name, entry.Value, dtbook.MetaRole, entry.Role, dtbook.MetaFileAs, entry.FileAs, dtbook.MetaEvent, entry.Event)
+			meta.Attrs = append(meta.Attrs, draft.Element(nowhere, "", "xml:lang", entry.Language, "scheme", entry.Scheme).Attrs...)
 		}
 	}
 	return head
@@ -135,7 +137,7 @@ func packageHead(p *opf.Package) *node {
 
 // overrideHead puts the metadata of another head in place of the document's of the same names.
 func (r *reader) overrideHead(other *node) {
-	given := nameSet{}
+	given := draft.NameSet{}
 	for meta := range other.Elements() {
 		given[meta.Attr("name")] = true
 	}
@@ -159,11 +161,11 @@ func (r *reader) joinParts() (err error) {
 			levels := inLevels(matter)
 			if id := matter.Attr("id"); id != "" { // a link may lead to it
 				first := levels[slices.IndexFunc(levels, dtbook.IsLevel)]
-				first.SetChildren(append(anchorFor(matter, id), first.Children...))
+				first.SetChildren(append(draft.Anchor(matter, id), first.Children...))
 			}
 			if last == nil || slices.Index(order, matter.Name) > slices.Index(order, last.Name) {
-				if last = element(matter, matter.Name); matter.Name == "frontmatter" {
-					last.Append(element(matter, "doctitle"))
+				if last = draft.Element(matter, matter.Name); matter.Name == "frontmatter" {
+					last.Append(draft.Element(matter, "doctitle"))
 				}
 				book.Append(last)
 			}
@@ -179,7 +181,7 @@ func (r *reader) joinParts() (err error) {
 
 // inLevels returns the content of a later part's front, body or rear matter as levels that keep what they inherited.
 func inLevels(matter *node) []*node {
-	levels := wrapInLevels(matter.Children)
+	levels := draft.WrapInLevels(matter.Children)
 	for _, level := range levels {
 		for outer := matter; outer != nil && level.Kind == xmltree.Element; outer = outer.Parent {
 			for _, a := range outer.Attrs {

@@ -8,12 +8,19 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"dtbkit/dtbook"
+	"dtbkit/epub"
+	"dtbkit/internal/draft"
+	"dtbkit/internal/finding"
 	"dtbkit/internal/xmltree"
 )
+
+type node = xmltree.Node
+
+// Warning is a fault that was repaired: a File, a Line, a Message, and whether text is missing, so that the source is Incomplete.
+type Warning = finding.Remark
 
 // Source is a source that has been read.
 type Source struct {
@@ -24,6 +31,32 @@ type Source struct {
 	// Inputs are the files that were read: the one that was opened, a package's DTBook, and entities.
 	Inputs   []string
 	Warnings []Warning
+	// Files holds the images and style sheets that Document names, and nothing outside the source. It is never nil.
+	Files fs.FS
+	// Folder is where Files lies on disk, or "" if it is in a zip.
+	Folder string
+	// EPUB is the publisher's book, if the source is one.
+	EPUB *epub.Original
+
+	closers []io.Closer
+	byPath  map[string]idIndex // of a package's DTBooks
+}
+
+// Element returns the element that had an id in one of a package's DTBooks, or nil. path is the DTBook's in Files.
+func (s *Source) Element(path, id string) *dtbook.Node {
+	if found := s.byPath[path][id]; found != nil {
+		return found[0]
+	}
+	return nil
+}
+
+// Close closes the zip files that Files reads from.
+func (s *Source) Close() (err error) {
+	for _, closer := range s.closers {
+		err = errors.Join(err, closer.Close())
+	}
+	s.closers = nil
+	return err
 }
 
 // PathError is a file that the caller named and that cannot be used, as opposed to a fault in a source.
@@ -37,9 +70,10 @@ func pathErrorf(format string, args ...any) error { return &PathError{fmt.Errorf
 // reader is the state of reading one source.
 type reader struct {
 	Source
-	warner
+	draft.Warner
 	folder fs.FS
 	parts  []*dtbook.Document // more than one only in a package
+	paths  []string           // of a package's parts, in folder
 	// aliases has the elements that stand for ids of the source that the text no longer has.
 	aliases map[string]*node
 }
@@ -60,8 +94,9 @@ func Open(path string) (*Source, error) {
 		return nil, pathErrorf("cannot open the folder of %s: %w", path, errors.Unwrap(err))
 	}
 	defer folder.Close()
-	source, err := Read(file, path, folder.FS())
+	source, err := Read(file, path, diskFolder(filepath.Dir(path)))
 	if err == nil {
+		source.Folder = filepath.Dir(path)
 		source.Inputs = append([]string{path}, source.Inputs...)
 	}
 	return source, err
@@ -74,7 +109,7 @@ func Read(in io.Reader, name string, folder fs.FS) (*Source, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	r := &reader{warner: newWarner(name), aliases: map[string]*node{}}
+	r := &reader{Warner: draft.NewWarner(name), aliases: map[string]*node{}}
 	if folder != nil {
 		r.folder = watchedFolder{folder, filepath.Dir(name), &r.Inputs}
 	}
@@ -86,7 +121,7 @@ func Read(in io.Reader, name string, folder fs.FS) (*Source, error) {
 	if err != nil {
 		return nil, err
 	}
-	r.Warnings = r.summarise()
+	r.Warnings, r.Files = r.Summarise(), folder
 	return &r.Source, nil
 }
 
@@ -96,12 +131,12 @@ func (r *reader) readText(data []byte, folder fs.FS) error {
 	if r.Format == Guttext {
 		options.Implied = func(entity string) string { return boilerplateFile(folder, entity) }
 	}
-	tree, err := xmltree.ParseWith(bytes.NewReader(data), r.file, options)
+	tree, err := xmltree.ParseWith(bytes.NewReader(data), r.File, options)
 	if err != nil {
 		return err
 	}
 	r.reportFaults(tree)
-	composeAccents(tree)
+	draft.ComposeAccents(tree)
 	switch formatByRoot[tree.Root.Local()] {
 	case BookX:
 		tree = r.fromBookX(tree)
@@ -119,7 +154,7 @@ func (r *reader) readText(data []byte, folder fs.FS) error {
 		return err
 	}
 	for _, w := range r.Document.Warnings {
-		r.warn(w.Line, "%s", w.Message)
+		r.Warn(w.Line, "%s", w.Message)
 	}
 	r.Document.UseLatestVersion()
 	r.Document.ClearSmilrefs()
@@ -148,16 +183,16 @@ func (r *reader) finish() error {
 }
 
 // turnTo makes a part the document that is worked on and warned of.
-func (r *reader) turnTo(part *dtbook.Document) { r.Document, r.file = part, part.Tree.Name }
+func (r *reader) turnTo(part *dtbook.Document) { r.Document, r.File = part, part.Tree.Name }
 
 // reportFaults turns what parsing repaired into warnings.
 func (r *reader) reportFaults(tree *xmltree.Document) {
 	for _, fault := range tree.Faults {
 		switch {
 		case fault.Kind != xmltree.UndeclaredEntity:
-			r.warnings = append(r.warnings, Warning{File: r.file, Line: fault.Line, Message: fault.Message, Incomplete: fault.Kind == xmltree.MissingEntity})
+			r.Told = append(r.Told, Warning{File: r.File, Line: fault.Line, Message: fault.Message, Incomplete: fault.Kind == xmltree.MissingEntity})
 		case !declaresHTMLEntities(tree):
-			r.repaired(fault.Line, "%s", fault.Message)
+			r.Repaired(fault.Line, "%s", fault.Message)
 		}
 	}
 	tree.Faults = nil
@@ -181,29 +216,4 @@ func boilerplateFile(folder fs.FS, entity string) string {
 		}
 	}
 	return ""
-}
-
-// watchedFolder notes the files that are opened in a folder.
-type watchedFolder struct {
-	files  fs.FS
-	path   string
-	opened *[]string
-}
-
-func (f watchedFolder) Open(name string) (fs.File, error) {
-	file, err := f.files.Open(name)
-	if path := filepath.Join(f.path, filepath.FromSlash(name)); err == nil && !slices.Contains(*f.opened, path) {
-		*f.opened = append(*f.opened, path)
-	}
-	return file, err
-}
-
-// Stat and ReadDir are passed on, as they would otherwise open what they look at.
-func (f watchedFolder) Stat(name string) (fs.FileInfo, error) { return fs.Stat(f.files, name) }
-func (f watchedFolder) Lstat(name string) (fs.FileInfo, error) {
-	return fs.Lstat(f.files, name)
-}
-func (f watchedFolder) ReadLink(name string) (string, error) { return fs.ReadLink(f.files, name) }
-func (f watchedFolder) ReadDir(name string) ([]fs.DirEntry, error) {
-	return fs.ReadDir(f.files, name)
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"dtbkit/dtbook"
+	"dtbkit/internal/draft"
 	"dtbkit/internal/grammar"
 	"dtbkit/internal/xmltree"
 )
@@ -19,15 +20,15 @@ func (r *reader) upgrade(tree *xmltree.Document) error {
 		if err := refusal(tree, slices.DeleteFunc(old.Validate(tree), harmlessIn110)); err != nil {
 			return err
 		}
-		r.warn(root.Line, "DTBook 1.1.0 was upgraded to %s", dtbook.LatestVersion)
+		r.Warn(root.Line, "DTBook 1.1.0 was upgraded to %s", dtbook.LatestVersion)
 		r.dropOldAttributes(root)
 		r.upgrade110(tree)
 	case old.Version == "2005-1":
 		r.dropOldAttributes(root)
 		if front := root.Child("book").Child("frontmatter"); front != nil && front.Name == "frontmatter" {
 			before := slices.Collect(front.Elements())
-			if gatherInLevels(front); !slices.Equal(before, slices.Collect(front.Elements())) {
-				r.warn(front.Line, "the front matter was given the shape that %s demands: a doctitle, the authors, then levels", dtbook.LatestVersion)
+			if draft.GatherInLevels(front); !slices.Equal(before, slices.Collect(front.Elements())) {
+				r.Warn(front.Line, "the front matter was given the shape that %s demands: a doctitle, the authors, then levels", dtbook.LatestVersion)
 			}
 		}
 	}
@@ -52,8 +53,8 @@ func (r *reader) dropOldAttributes(root *node) {
 
 func (r *reader) dropOldAttribute(e *node, name string) {
 	if name == "style" {
-		r.repaired(e.Line, "the style attribute of <%s> was left out, as DTBook no longer has it; use a class and a style sheet", e.Name)
-	} else if language := standardLanguage(e.Attr(name)); language != "" && e.Attr("xml:lang") == "" {
+		r.Repaired(e.Line, "the style attribute of <%s> was left out, as DTBook no longer has it; use a class and a style sheet", e.Name)
+	} else if language := draft.Language(e.Attr(name)); language != "" && e.Attr("xml:lang") == "" {
 		e.SetAttr("xml:lang", language)
 	}
 	e.RemoveAttr(name)
@@ -68,7 +69,7 @@ func (r *reader) upgrade110(tree *xmltree.Document) {
 			e.Name = "hd"
 			e.RemoveAttr("depth")
 		case "notice", "hr":
-			rename(e, "p")
+			draft.Rename(e, "p")
 		case "div":
 			e.RemoveAttr("level")
 		case "sidebar":
@@ -87,7 +88,7 @@ func (r *reader) upgrade110(tree *xmltree.Document) {
 			}
 		}
 	}
-	fitBook(root.Child("book"))
+	draft.FitBook(root.Child("book"))
 	space := root.Space
 	for e := range root.Walk() {
 		if e.Space == space && e.Name == e.Local() {
@@ -111,11 +112,11 @@ func (r *reader) upgradeHead(head *node) {
 	})
 	head.Children = slices.DeleteFunc(head.Children, func(e *node) bool {
 		if e.Local() == "style" {
-			r.warn(e.Line, "<style> was left out, as DTBook no longer has it; move its rules to a style sheet")
+			r.Warn(e.Line, "<style> was left out, as DTBook no longer has it; move its rules to a style sheet")
 		}
 		return e.Local() == "style" || e.Local() == "title"
 	})
 	if title != nil && !hasTitle {
-		addMeta(head, title, "dc:Title", title.Text())
+		draft.AddMeta(head, title, "dc:Title", title.Text())
 	}
 }

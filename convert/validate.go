@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"dtbkit/dtbook"
+	"dtbkit/internal/draft"
 	"dtbkit/internal/grammar"
 	"dtbkit/internal/xmltree"
 )
@@ -68,7 +69,7 @@ func refusal(tree *xmltree.Document, problems []grammar.Problem) error {
 var standIns = map[string]string{"alt": "", "src": "", "content": "", "render": "required", "type": "pl"}
 
 // keywords has the attributes whose values are all in lower case.
-var keywords = names("dir page render type external pronounce showin align valign scope frame rules")
+var keywords = draft.Names("dir page render type external pronounce showin align valign scope frame rules")
 
 // repair mends a problem that has one sensible reading, and reports whether it did.
 func (r *reader) repair(p grammar.Problem) bool {
@@ -80,7 +81,7 @@ func (r *reader) repair(p grammar.Problem) bool {
 	case grammar.MissingAttribute:
 		standIn, ok := standIns[name]
 		if ok {
-			r.repaired(e.Line, "<%s> lacks the attribute %s, and was given %[2]s=%[3]q", e.Name, name, standIn)
+			r.Repaired(e.Line, "<%s> lacks the attribute %s, and was given %[2]s=%[3]q", e.Name, name, standIn)
 			e.SetAttr(name, standIn)
 		}
 		return ok
@@ -91,8 +92,8 @@ func (r *reader) repair(p grammar.Problem) bool {
 		r.respell(e, xmltree.Attr{Name: name, Value: written}, value)
 		return true
 	case grammar.Misplaced:
-		if e.Kind == xmltree.Element && len(e.Children) > 0 && allBlank(e.Children) && names("img br meta link col")[e.Name] {
-			r.repaired(e.Line, "<%s> must be empty; the space in it was removed", e.Name)
+		if e.Kind == xmltree.Element && len(e.Children) > 0 && draft.AllBlank(e.Children) && draft.Names("img br meta link col")[e.Name] {
+			r.Repaired(e.Line, "<%s> must be empty; the space in it was removed", e.Name)
 			e.Children = nil
 			return true
 		}
@@ -107,16 +108,16 @@ func (r *reader) admit(e *node, name string) bool {
 	switch {
 	case (name == "style" || name == "lang") && e.Space == dtbook.Namespace:
 		if name == "lang" {
-			r.repaired(e.Line, "lang of <%s> is now xml:lang", e.Name)
+			r.Repaired(e.Line, "lang of <%s> is now xml:lang", e.Name)
 		}
 		r.dropOldAttribute(e, name)
 	case !foreign && name != "xmlns":
 		return false
 	case foreign && prefix != "xmlns" && prefix != "xml" && e.Inherited("xmlns:"+prefix) == "":
-		r.repaired(e.Line, "the attribute %s of <%s> was left out, as its prefix has no namespace", name, e.Name)
+		r.Repaired(e.Line, "the attribute %s of <%s> was left out, as its prefix has no namespace", name, e.Name)
 		e.RemoveAttr(name)
 	default:
-		r.warnOnce(e.Line, "the DOCTYPE does not declare the attribute %s of <%s>; a declaration was added", name, e.Name)
+		r.WarnOnce(e.Line, "the DOCTYPE does not declare the attribute %s of <%s>; a declaration was added", name, e.Name)
 		r.Document.DeclareAttribute(e, name, "CDATA")
 	}
 	return true

@@ -10,6 +10,7 @@ import (
 	"unicode/utf8"
 
 	"dtbkit/dtbook"
+	"dtbkit/internal/draft"
 	"dtbkit/internal/xmltree"
 )
 
@@ -18,7 +19,7 @@ type speller func(written string) string
 
 // spellers has the attributes whose form the standard restricts beyond its DTD, as "element attribute" or "attribute".
 var spellers = map[string]speller{
-	"xml:lang": standardLanguage, "hreflang": standardLanguage,
+	"xml:lang": draft.Language, "hreflang": draft.Language,
 	"img width": length, "img height": length, "table width": length, "table cellspacing": length, "table cellpadding": length,
 	"td rowspan": positive, "td colspan": positive, "th rowspan": positive, "th colspan": positive, "col span": positive, "colgroup span": positive,
 	"list start": digits, "a tabindex": digits,
@@ -58,7 +59,7 @@ func digits(written string) string {
 }
 
 func positive(written string) string {
-	if number := digits(written); positiveInteger.MatchString(number) {
+	if number := digits(written); draft.IsPositive(number) {
 		return number
 	}
 	return ""
@@ -81,9 +82,9 @@ func (r *reader) mendValues() {
 			r.respell(e, xmltree.Attr{Name: "depth", Value: written}, strconv.Itoa(depthOf(e)))
 		}
 		if name == "pagenum" {
-			label, given := plainText(e), cmp.Or(strings.ToLower(strings.TrimSpace(e.Attr("page"))), "normal")
-			if kind := pageType(label, given); kind != given {
-				r.repaired(e.Line, "the page number %q cannot be page=%q, and is now page=%q", label, given, kind)
+			label, given := draft.PlainText(e), cmp.Or(strings.ToLower(strings.TrimSpace(e.Attr("page"))), "normal")
+			if kind := draft.PageType(label, given); kind != given {
+				r.Repaired(e.Line, "the page number %q cannot be page=%q, and is now page=%q", label, given, kind)
 				e.SetAttr("page", kind)
 			}
 		}
@@ -93,11 +94,11 @@ func (r *reader) mendValues() {
 func (r *reader) respell(e *node, a xmltree.Attr, value string) {
 	switch value {
 	case "":
-		r.repaired(e.Line, "%s=%.80q of <%s> is not in the standard's form, and was left out", a.Name, a.Value, e.Name)
+		r.Repaired(e.Line, "%s=%.80q of <%s> is not in the standard's form, and was left out", a.Name, a.Value, e.Name)
 		e.RemoveAttr(a.Name)
 	case a.Value:
 	default:
-		r.repaired(e.Line, "%s of <%s> was %.80q, and is now %.80q", a.Name, e.Name, a.Value, value)
+		r.Repaired(e.Line, "%s of <%s> was %.80q, and is now %.80q", a.Name, e.Name, a.Value, value)
 		e.SetAttr(a.Name, value)
 	}
 }

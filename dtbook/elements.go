@@ -1,6 +1,7 @@
 package dtbook
 
 import (
+	"slices"
 	"strings"
 
 	"dtbkit/internal/xmltree"
@@ -69,42 +70,10 @@ func isBlock(e *Node) bool {
 
 // holds reports whether e or an element in it passes the test.
 func holds(e *Node, test func(*Node) bool) bool {
-	for inner := range e.Walk() {
-		if test(inner) {
-			return true
-		}
+	if e == nil || e.Kind != xmltree.Element {
+		return false
 	}
-	return false
-}
-
-// Label returns the words of e on one line: an image's or formula's description, and otherwise
-// the text without the page numbers, line numbers and note references in it.
-func Label(e *Node) string {
-	var b strings.Builder
-	var visit func(*Node)
-	visit = func(n *Node) {
-		switch name := Name(n); {
-		case n.Kind == xmltree.Text:
-			b.WriteString(n.Data)
-		case name == "img":
-			b.WriteString(" " + n.Attr("alt") + " ")
-		case name == "math" && strings.TrimSpace(n.Attr("alttext")) != "":
-			b.WriteString(n.Attr("alttext"))
-		case name == "br":
-			b.WriteByte(' ')
-		case n == e || name == "math" || !atoms[name]:
-			for _, child := range n.Children {
-				visit(child)
-			}
-			if isBlock(n) || n.Space == MathNamespace {
-				b.WriteByte(' ')
-			}
-		}
-	}
-	if e != nil {
-		visit(e)
-	}
-	return xmltree.Collapse(b.String())
+	return test(e) || slices.ContainsFunc(e.Children, func(child *Node) bool { return holds(child, test) })
 }
 
 // IsInline reports whether e can be part of a sentence.

@@ -97,7 +97,7 @@ func endsSentence(sentence, rest, language string) bool {
 	if token == strings.TrimSpace(body) && enumerator.MatchString(token) {
 		return false
 	}
-	return !isAbbreviation(token, next, language)
+	return !isAbbreviation(token, rest[wordAt:], language)
 }
 
 var enumerator = regexp.MustCompile(`^(?:[IVXLC]+|[ivxlc]+|\pL)$`)

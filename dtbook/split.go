@@ -38,10 +38,13 @@ type Unit struct {
 	Words []Unit
 	// Offset is where a word starts in the Text of its unit, in bytes.
 	Offset int
+	// Spoken is the unit as a narrator says it, or nil if that is Text: ruby readings stand for their base, and soft
+	// hyphens and word joiners are gone. It has the same words, with their offsets in its own Text.
+	Spoken *Unit
 }
 
-// Split wraps the text in sent, span and w elements as needed, and returns its units in
-// document order, each with an id. Splitting a document that was split before adds nothing.
+// Split wraps the text in sent, span and w elements as needed, and returns its units in the order of [Spoken],
+// each with an id. Splitting a document that was split before adds nothing.
 func (d *Document) Split(granularity Granularity) []Unit {
 	s := splitter{doc: d, granularity: cmp.Or(granularity, Sentence), language: d.Meta("dc:Language")}
 	s.block(d.Book())
@@ -67,7 +70,7 @@ func isSpoken(nodes []*Node) bool {
 		if n.Kind == xmltree.Text {
 			return strings.ContainsFunc(n.Data, func(r rune) bool { return isWordRune(r) || unicode.IsSymbol(r) })
 		}
-		return !atoms.has(n) && isSpoken(n.Children)
+		return !atoms.has(n) && !IsHidden(n) && isSpoken(n.Children)
 	})
 }
 
@@ -78,10 +81,11 @@ func hasOwnText(e *Node) bool {
 // block finds the units of an element that is no part of a sentence.
 func (s *splitter) block(e *Node) {
 	switch {
+	case IsHidden(e):
 	case atoms.has(e):
 		s.add(e, Label(e))
 	case textless.has(e) || isForeign(e) && !hasOwnText(e):
-		for child := range e.Elements() {
+		for child := range Spoken(e) {
 			s.block(child)
 		}
 	default:
@@ -94,7 +98,7 @@ func (s *splitter) block(e *Node) {
 
 // interrupts reports whether e needs a unit of its own, apart from the text around it.
 func (s *splitter) interrupts(e *Node) bool {
-	return atoms.has(e) || isBlock(e) || Name(e) == "sent" && s.granularity != Paragraph
+	return !IsHidden(e) && (atoms.has(e) || isBlock(e) || Name(e) == "sent" && s.granularity != Paragraph)
 }
 
 // inline makes e one unit or, if something interrupts its text, a unit of each stretch.
@@ -114,14 +118,14 @@ func (s *splitter) inline(e *Node) {
 		e.SetChildren(children)
 	} else if hasOwnText(e) {
 		s.add(e, Label(&Node{Children: slices.DeleteFunc(slices.Clone(e.Children), interrupted)}))
-		for child := range e.Elements() {
+		for child := range Spoken(e) {
 			if interrupted(child) {
 				s.block(child)
 			}
 		}
 		return
 	}
-	for child := range e.Elements() {
+	for child := range Spoken(e) {
 		if atoms.has(child) || isBlock(child) || isForeign(child) {
 			s.block(child)
 		} else if interrupted(child) || isSpoken(child.Children) {
@@ -145,16 +149,41 @@ func (s *splitter) add(e *Node, text string) {
 		s.wrap(e, words)
 		unit.Words = s.wordsOf(unit)
 	}
+	if saidOtherwise(e, text) && !isForeign(e) {
+		unit.Spoken = asSaid(unit)
+	}
 	s.units = append(s.units, unit)
+}
+
+func asSaid(unit Unit) *Unit {
+	spoken := Unit{Element: unit.Element, ID: unit.ID, Text: said(unit.Element), Words: slices.Clone(unit.Words)}
+	if spoken.Text == unit.Text {
+		return nil
+	}
+	offset := 0
+	for i := range spoken.Words {
+		word := &spoken.Words[i]
+		word.Text, word.Offset = said(word.Element), offset
+		if at := strings.Index(spoken.Text[offset:], word.Text); at >= 0 {
+			word.Offset, offset = offset+at, offset+at+len(word.Text)
+		}
+	}
+	return &spoken
 }
 
 func withinWord(e *Node) bool { return e != nil && (Name(e) == "w" || withinWord(e.Parent)) }
 
 func (s *splitter) wordsOf(unit Unit) (found []Unit) {
 	offset := 0
-	for w := range unit.Element.Walk() {
-		if Name(w) != "w" || withinWord(w.Parent) {
-			continue
+	var visit func(*Node)
+	visit = func(w *Node) {
+		if Name(w) != "w" {
+			for child := range Spoken(w) {
+				if !isGloss(child) {
+					visit(child)
+				}
+			}
+			return
 		}
 		text := Label(w)
 		if at := strings.Index(unit.Text[offset:], text); at >= 0 && text != "" {
@@ -162,5 +191,6 @@ func (s *splitter) wordsOf(unit Unit) (found []Unit) {
 			offset += at + len(text)
 		}
 	}
+	visit(unit.Element)
 	return found
 }

@@ -24,6 +24,8 @@ type division struct {
 	crossings int
 }
 
+func (by division) closes(e *Node) bool { return by.closed.has(e) || isRuby(e) || IsHidden(e) }
+
 // runs yields each run of nodes that are not barriers, with the barrier after it, if any.
 func runs(nodes []*Node, isBarrier func(*Node) bool) iter.Seq2[[]*Node, []*Node] {
 	return func(yield func(run, barrier []*Node) bool) {
@@ -44,7 +46,7 @@ func runs(nodes []*Node, isBarrier func(*Node) bool) iter.Seq2[[]*Node, []*Node]
 // wrap divides the text of e. Markup is never split or copied: an inline element that holds
 // several pieces is divided from inside.
 func (s *splitter) wrap(e *Node, by division) {
-	if by.closed.has(e) || !s.doc.admits(e, by.wrapper) {
+	if by.closes(e) || !s.doc.admits(e, by.wrapper) {
 		return
 	}
 	isBarrier := func(n *Node) bool {
@@ -111,7 +113,7 @@ func (s *splitter) divide(run []*Node, by division) (pieces [][]*Node) {
 		} else {
 			opens, inner, closes := classifyStarts(text, begin, ends[i], within, starts)
 			aligned := (opens || !isSpoken(piece)) && closes
-			enter := inner > 0 && (aligned || inner > by.crossings) && !atoms.has(n) && !by.closed.has(n) && s.doc.admits(n, by.wrapper)
+			enter := inner > 0 && (aligned || inner > by.crossings) && !atoms.has(n) && !by.closes(n) && s.doc.admits(n, by.wrapper)
 			if opens || enter {
 				cut()
 			}
@@ -156,6 +158,7 @@ func flatten(out *strings.Builder, n *Node) {
 	switch name := Name(n); {
 	case n.Kind == xmltree.Text:
 		out.WriteString(lineBreaks.Replace(n.Data))
+	case IsHidden(n) || isGloss(n):
 	case name == "math":
 		out.WriteString("Formula")
 	case name == "br" || atoms[name]:

@@ -205,4 +205,9 @@ func (n *Node) appendText(b *strings.Builder) {
 func IsSpace(r rune) bool { return r == ' ' || r == '\n' || r == '\t' || r == '\r' }
 
 // Collapse trims s and makes each run of XML white space one space.
-func Collapse(s string) string { return strings.Join(strings.FieldsFunc(s, IsSpace), " ") }
+func Collapse(s string) string {
+	if s = strings.TrimFunc(s, IsSpace); !strings.ContainsAny(s, "\n\t\r") && !strings.Contains(s, "  ") {
+		return s
+	}
+	return strings.Join(strings.FieldsFunc(s, IsSpace), " ")
+}

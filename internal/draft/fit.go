@@ -1,4 +1,4 @@
-package convert
+package draft
 
 import (
 	"slices"
@@ -15,7 +15,7 @@ import (
 
 const (
 	inlineNames = `em strong dfn code samp kbd cite abbr acronym a img imggroup br q sub sup span bdo
-		sent w pagenum prodnote annoref noteref`
+		sent w pagenum prodnote annoref noteref math`
 	blockNames = `p list dl div blockquote img imggroup poem linegroup byline dateline epigraph table address line
 		author prodnote sidebar note annotation`
 	noteNames     = blockNames + " a cite samp kbd pagenum"
@@ -24,11 +24,11 @@ const (
 	deepestLevel  = 6
 )
 
-var inlines, headings = names(inlineNames), names(headingNames)
+var inlines, headings = Names(inlineNames), Names(headingNames)
 
 // model is what fitting knows of an element's content.
 type model struct {
-	admits nameSet
+	admits NameSet
 	text   bool   // it admits text
 	inner  string // the child that takes stray text and phrases
 	takes  bool   // inner takes stray blocks too, which otherwise divide the element
@@ -38,51 +38,59 @@ type model struct {
 var models = func() map[string]model {
 	all := map[string]model{}
 	add := func(elements string, m model) {
-		for name := range names(elements) {
+		for name := range Names(elements) {
 			all[name] = m
 		}
 	}
 	add(headingNames+` bridgehead doctitle docauthor covertitle title author byline dateline dt lic
 		em strong dfn code samp kbd cite abbr acronym a q sub sup span bdo sent w`, model{admits: inlines, text: true})
-	add("p", model{admits: names(inlineNames, "list dl"), text: true})
-	add("line", model{admits: names(inlineNames, "linenum"), text: true})
-	add("address", model{admits: names(inlineNames, "line"), text: true})
-	add("prodnote epigraph dd caption", model{admits: names(inlineNames, blockNames), text: true})
-	add("sidebar", model{admits: names(inlineNames, blockNames, "hd"), text: true})
-	add("li", model{admits: names(inlineNames, blockNames, "lic"), text: true})
-	add("td th", model{admits: names(strings.Replace(inlineNames, "pagenum", "", 1), blockNames), text: true, inner: "span"})
+	add("p", model{admits: Names(inlineNames, "list dl"), text: true})
+	add("line", model{admits: Names(inlineNames, "linenum"), text: true})
+	add("address", model{admits: Names(inlineNames, "line"), text: true})
+	add("prodnote epigraph dd caption", model{admits: Names(inlineNames, blockNames), text: true})
+	add("sidebar", model{admits: Names(inlineNames, blockNames, "hd"), text: true})
+	add("li", model{admits: Names(inlineNames, blockNames, "lic"), text: true})
+	add("td th", model{admits: Names(strings.Replace(inlineNames, "pagenum", "", 1), blockNames), text: true, inner: "span"})
 	add("level level1 level2 level3 level4 level5 level6",
-		model{admits: names(divisionNames, headingNames, "level level2 level3 level4 level5 level6"), inner: "p", filled: true})
-	add("div", model{admits: names(divisionNames), inner: "p", filled: true})
-	add("note annotation", model{admits: names(noteNames), inner: "p", filled: true})
-	add("blockquote", model{admits: names(blockNames, "pagenum"), inner: "p"})
-	add("poem", model{admits: names("title author hd dateline epigraph byline linegroup line pagenum img imggroup sidebar"), inner: "line"})
-	add("linegroup", model{admits: names("hd dateline epigraph byline linegroup line pagenum prodnote note annotation p blockquote img imggroup"), inner: "line"})
-	add("list", model{admits: names("hd prodnote li pagenum"), inner: "li", takes: true, filled: true})
-	add("dl", model{admits: names("dt dd pagenum"), inner: "dd", takes: true, filled: true})
-	add("imggroup", model{admits: names("prodnote img caption pagenum"), inner: "caption", takes: true, filled: true})
-	add("table", model{admits: names("caption col colgroup thead tfoot tbody tr pagenum"), inner: "tr", takes: true, filled: true})
-	add("thead tfoot tbody", model{admits: names("tr"), inner: "tr", takes: true, filled: true})
-	add("tr", model{admits: names("th td"), inner: "td", takes: true, filled: true})
+		model{admits: Names(divisionNames, headingNames, "level level2 level3 level4 level5 level6"), inner: "p", filled: true})
+	add("div", model{admits: Names(divisionNames), inner: "p", filled: true})
+	add("note annotation", model{admits: Names(noteNames), inner: "p", filled: true})
+	add("blockquote", model{admits: Names(blockNames, "pagenum"), inner: "p"})
+	add("poem", model{admits: Names("title author hd dateline epigraph byline linegroup line pagenum img imggroup sidebar"), inner: "line"})
+	add("linegroup", model{admits: Names("hd dateline epigraph byline linegroup line pagenum prodnote note annotation p blockquote img imggroup"), inner: "line"})
+	add("list", model{admits: Names("hd prodnote li pagenum"), inner: "li", takes: true, filled: true})
+	add("dl", model{admits: Names("dt dd pagenum"), inner: "dd", takes: true, filled: true})
+	add("imggroup", model{admits: Names("prodnote img caption pagenum"), inner: "caption", takes: true, filled: true})
+	add("table", model{admits: Names("caption col colgroup thead tfoot tbody tr pagenum"), inner: "tr", takes: true, filled: true})
+	add("thead tfoot", model{admits: Names("tr"), inner: "tr", takes: true, filled: true})
+	add("tbody", model{admits: Names("tr pagenum"), inner: "tr", takes: true, filled: true})
+	add("tr", model{admits: Names("th td"), inner: "td", takes: true, filled: true})
 	return all
 }()
 
 // homes has the container that an element is given when it stands without one, innermost first.
 var homes = []struct {
-	members   nameSet
+	members   NameSet
 	container string
-}{{names("td th"), "tr"}, {names("tr"), "table"}, {names("li"), "list"}, {names("dt dd"), "dl"}}
+}{{Names("td th"), "tr"}, {Names("tr"), "table"}, {Names("li"), "list"}, {Names("dt dd"), "dl"}}
 
-func isInline(n *node) bool { return n.Kind == xmltree.Text || inlines[n.Name] }
+// HoldsPhrases reports whether the element of this name holds text and no paragraphs.
+func HoldsPhrases(name string) bool { return models[name].text && !models[name].admits["p"] }
 
-// fitBook makes the content of a book element valid.
-func fitBook(book *node) {
+// HoldsText reports whether text may stand directly in the element of this name.
+func HoldsText(name string) bool { return models[name].text }
+
+// IsInline reports whether n may stand among text.
+func IsInline(n *node) bool { return n.Kind == xmltree.Text || inlines[n.Name] }
+
+// FitBook makes the content of a book element valid.
+func FitBook(book *node) {
 	var matters []*node
 	for matter := range book.Elements() {
-		if allBlank(matter.Children) {
+		if AllBlank(matter.Children) {
 			continue
 		}
-		gatherInLevels(matter)
+		GatherInLevels(matter)
 		assignRanks(matter, 0)
 		matter.SetChildren(onLines(fitAll(matter.Children)))
 		matters = append(matters, matter)
@@ -90,15 +98,15 @@ func fitBook(book *node) {
 	book.SetChildren(onLines(matters))
 }
 
-// gatherInLevels puts what stands directly in front, body or rear matter into levels, except the book's title and authors.
-func gatherInLevels(matter *node) {
+// GatherInLevels puts what stands directly in front, body or rear matter into levels, except the book's title and authors.
+func GatherInLevels(matter *node) {
 	opening := 0
 	if matter.Name == "frontmatter" {
-		if first := slices.IndexFunc(matter.Children, func(n *node) bool { return !isBlank(n) }); first < 0 || matter.Children[first].Name != "doctitle" {
-			matter.SetChildren(append([]*node{element(matter, "doctitle")}, matter.Children...))
+		if first := slices.IndexFunc(matter.Children, func(n *node) bool { return !IsBlank(n) }); first < 0 || matter.Children[first].Name != "doctitle" {
+			matter.SetChildren(append([]*node{Element(matter, "doctitle")}, matter.Children...))
 		}
 		for previous := ""; opening < len(matter.Children); opening++ {
-			if n := matter.Children[opening]; !isBlank(n) {
+			if n := matter.Children[opening]; !IsBlank(n) {
 				if previous != "" && n.Name != "docauthor" && (n.Name != "covertitle" || previous != "doctitle") {
 					break
 				}
@@ -106,12 +114,13 @@ func gatherInLevels(matter *node) {
 			}
 		}
 	}
-	matter.SetChildren(slices.Concat(matter.Children[:opening], wrapInLevels(matter.Children[opening:])))
+	matter.SetChildren(slices.Concat(matter.Children[:opening], WrapInLevels(matter.Children[opening:])))
 }
 
-func wrapInLevels(nodes []*node) []*node {
-	return replaceRuns(nodes, func(n *node) bool { return !dtbook.IsLevel(n) }, func(run []*node) []*node {
-		return []*node{element(run[0], "level1").Append(run...)}
+// WrapInLevels gives a level to each run of nodes that are none.
+func WrapInLevels(nodes []*node) []*node {
+	return ReplaceRuns(nodes, func(n *node) bool { return !dtbook.IsLevel(n) }, func(run []*node) []*node {
+		return []*node{Element(run[0], "level1").Append(run...)}
 	})
 }
 
@@ -140,7 +149,7 @@ func assignRanks(e *node, depth int) {
 		case models[e.Name].admits["hd"]:
 			child.Name = "hd"
 		default:
-			addClass(child, "heading").Name = "p"
+			AddClass(child, "heading").Name = "p"
 		}
 		assignRanks(child, inner)
 	}
@@ -176,22 +185,22 @@ func fit(e *node) []*node {
 			child.Attrs = slices.DeleteFunc(child.Attrs, func(a xmltree.Attr) bool { return !commonAttributes[a.Name] })
 		case m.admits[child.Name]:
 		case child.Name == "linenum" || child.Name == "lic":
-			rename(child, "span")
+			Rename(child, "span")
 		case child.Name == "caption" || child.Name == "title":
 			child.RemoveAttr("imgref")
-			rename(child, "p")
+			Rename(child, "p")
 		}
 	}
 	return arrange(e, fitAll(e.Children))
 }
 
-var commonAttributes = names("id class title xml:lang dir showin")
+var commonAttributes = Names("id class title xml:lang dir showin")
 
 // arrange gives e children that are each valid already.
 func arrange(e *node, children []*node) []*node {
 	m := models[e.Name]
 	stray := func(n *node) bool {
-		return !isBlank(n) && !m.admits[n.Name] && (n.Kind != xmltree.Text || !m.text)
+		return !IsBlank(n) && !m.admits[n.Name] && (n.Kind != xmltree.Text || !m.text)
 	}
 	into := func(name string) func([]*node) []*node {
 		return func(run []*node) []*node {
@@ -203,26 +212,26 @@ func arrange(e *node, children []*node) []*node {
 	}
 	for _, home := range homes {
 		if home.container != e.Name {
-			children = replaceRuns(children, func(n *node) bool { return home.members[n.Name] && stray(n) }, into(home.container))
+			children = ReplaceRuns(children, func(n *node) bool { return home.members[n.Name] && stray(n) }, into(home.container))
 		}
 	}
 	if m.inner != "" {
-		children = replaceRuns(children, func(n *node) bool { return isInline(n) && (!m.text || stray(n)) }, into(m.inner))
+		children = ReplaceRuns(children, func(n *node) bool { return IsInline(n) && (!m.text || stray(n)) }, into(m.inner))
 	}
 	if m.takes {
-		children = replaceRuns(children, stray, into(m.inner))
+		children = ReplaceRuns(children, stray, into(m.inner))
 	}
 	if e.Name == "poem" {
-		children = replaceRuns(children, func(n *node) bool { return stray(n) && models["linegroup"].admits[n.Name] }, into("linegroup"))
+		children = ReplaceRuns(children, func(n *node) bool { return stray(n) && models["linegroup"].admits[n.Name] }, into("linegroup"))
 	}
 	return divide(e, children, stray)
 }
 
 func newContainer(at *node, name string) *node {
 	if name == "list" {
-		return element(at, name, "type", "pl")
+		return Element(at, name, "type", "pl")
 	}
-	return element(at, name)
+	return Element(at, name)
 }
 
 // divide spreads children over e and copies of it, with the strays in between.
@@ -234,7 +243,7 @@ func divide(e *node, children []*node, stray func(*node) bool) (pieces []*node) 
 			end = len(children)
 		}
 		whole := len(pieces) == 0 && end == len(children)
-		if whole || !allBlank(children[:end]) || piece.Attr("id") != "" {
+		if whole || !AllBlank(children[:end]) || piece.Attr("id") != "" {
 			pieces = append(pieces, complete(piece, children[:end:end]))
 			piece = &node{Line: e.Line, Name: e.Name, Space: e.Space, Attrs: slices.Clone(e.Attrs)}
 			if piece.RemoveAttr("id"); headings[piece.Name] && piece.Name != "hd" {
@@ -252,11 +261,11 @@ func divide(e *node, children []*node, stray func(*node) bool) (pieces []*node) 
 func complete(e *node, children []*node) *node {
 	m := models[e.Name]
 	isContent := func(n *node) bool {
-		return !isBlank(n) && !headings[n.Name] && (e.Name != "table" || n.Name == "tr" || n.Name == "tbody")
+		return !IsBlank(n) && !headings[n.Name] && (e.Name != "table" || n.Name == "tr" || n.Name == "tbody")
 	}
 	afterHeading := 1 + slices.IndexFunc(children, func(n *node) bool { return headings[n.Name] && dtbook.IsLevel(e) })
 	if m.filled && !slices.ContainsFunc(children[afterHeading:], isContent) {
-		children = append(children, complete(element(e, m.inner), nil))
+		children = append(children, complete(Element(e, m.inner), nil))
 	}
 	if !m.text {
 		children = onLines(children)
@@ -267,10 +276,10 @@ func complete(e *node, children []*node) *node {
 
 // onLines puts each node on a line of its own.
 func onLines(nodes []*node) []*node {
-	lines := []*node{text("\n")}
+	lines := []*node{Text("\n")}
 	for _, n := range nodes {
-		if n.Kind != xmltree.Text || !isBlank(n) {
-			lines = append(lines, n, text("\n"))
+		if n.Kind != xmltree.Text || !IsBlank(n) {
+			lines = append(lines, n, Text("\n"))
 		}
 	}
 	return lines

@@ -1,4 +1,4 @@
-package convert
+package draft
 
 import (
 	"slices"
@@ -10,13 +10,13 @@ import (
 	"dtbkit/internal/xmltree"
 )
 
-// composeAccents joins letters with their separately stored accents, as some systems save them.
-func composeAccents(tree *xmltree.Document) {
+// ComposeAccents joins letters with their separately stored accents, as some systems save them.
+func ComposeAccents(tree *xmltree.Document) {
 	var visit func(n *node)
 	visit = func(n *node) {
-		n.Data = composed(n.Data)
+		n.Data = Composed(n.Data)
 		for i := range n.Attrs {
-			n.Attrs[i].Value = composed(n.Attrs[i].Value)
+			n.Attrs[i].Value = Composed(n.Attrs[i].Value)
 		}
 		for _, child := range n.Children {
 			visit(child)
@@ -27,9 +27,9 @@ func composeAccents(tree *xmltree.Document) {
 	}
 }
 
-// composed is normal form C only where that joins characters. The rest of that form would
+// Composed is normal form C only where that joins characters. The rest of that form would
 // change what authors type: it takes some Devanagari letters apart and reorders Arabic vowels.
-func composed(s string) string {
+func Composed(s string) string {
 	if norm.NFC.IsNormalString(s) {
 		return s
 	}

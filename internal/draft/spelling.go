@@ -1,4 +1,4 @@
-package convert
+package draft
 
 import (
 	"fmt"
@@ -19,12 +19,12 @@ var (
 	timeOfDay = regexp.MustCompile(`(?i)(T|\s+)\d{1,2}:\d\d.*$`)
 	datePart  = regexp.MustCompile(`\d+|\pL+`)
 	// dateWords carry no information beside the numbers.
-	dateWords = names("st nd rd th of the 年 月 日 mon tue wed thu fri sat sun monday tuesday wednesday thursday friday saturday sunday")
+	dateWords = Names("st nd rd th of the 年 月 日 mon tue wed thu fri sat sun monday tuesday wednesday thursday friday saturday sunday")
 )
 
-// standardDate returns a date as YYYY, YYYY-MM or YYYY-MM-DD, or "" if it names no one year.
+// Date returns a date as YYYY, YYYY-MM or YYYY-MM-DD, or "" if it names no one year.
 // Where day and month can be confused or cannot be read, it gives the year alone, and exact is false.
-func standardDate(written string) (date string, exact bool) {
+func Date(written string) (date string, exact bool) {
 	written = timeOfDay.ReplaceAllString(strings.TrimSpace(written), "")
 	if compact, err := time.Parse("20060102", written); err == nil {
 		return compact.Format(time.DateOnly), true
@@ -82,6 +82,9 @@ var (
 	nameWithRegion = regexp.MustCompile(`\s*\(.*\)$`)                          // as in English (US)
 )
 
+// IsLanguageTag reports whether written has the form of a language tag.
+func IsLanguageTag(written string) bool { return languageSyntax.MatchString(written) }
+
 // languagesByName has the tags of languages by their lower-cased names in English and in themselves.
 var languagesByName = sync.OnceValue(func() map[string]string {
 	tags := map[string]string{}
@@ -97,8 +100,8 @@ var languagesByName = sync.OnceValue(func() map[string]string {
 	return tags
 })
 
-// standardLanguage returns a language as an RFC 3066 tag in its usual case, or "" if it cannot be told.
-func standardLanguage(written string) string {
+// Language returns a language as an RFC 3066 tag in its usual case, or "" if it cannot be told.
+func Language(written string) string {
 	written = strings.TrimSpace(written)
 	tag := strings.NewReplacer("_", "-", " ", "-").Replace(localeSuffix.ReplaceAllString(written, ""))
 	parts := strings.Split(strings.ToLower(tag), "-")
@@ -129,8 +132,11 @@ func standardLanguage(written string) string {
 
 var positiveInteger = regexp.MustCompile(`^0*[1-9][0-9]{0,8}$`)
 
-// pageType returns the given type of page if the standard allows the label under it, and otherwise one that does.
-func pageType(label, given string) string {
+// IsPositive reports whether written is a whole number above zero.
+func IsPositive(written string) bool { return positiveInteger.MatchString(written) }
+
+// PageType returns the given type of page if the standard allows the label under it, and otherwise one that does.
+func PageType(label, given string) string {
 	switch {
 	case given == "special" || positiveInteger.MatchString(label):
 		return given
