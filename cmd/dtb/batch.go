@@ -26,6 +26,7 @@ type batchCommand struct {
 	limits    bookLimits
 	address   queue.Address
 	detach    bool
+	status    bool
 	format    string
 	summaries []string
 }
@@ -36,18 +37,21 @@ func newBatchCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "batch LIBRARY -o DIR",
 		Short: "Build every book of a library, and resume where the last batch ended",
-		Long: `Batch builds each sub-folder of LIBRARY to DIR/NAME, with DIR/NAME.report.json, and
-ends with a table, worst books first. It exits with 1 if any book failed.
+		Long: `Batch builds each sub-folder of LIBRARY to DIR/NAME, or DIR/NAME.epub, with a
+report beside it, and ends with a table, worst books first. It exits with 1 if any
+book failed.
 
 A book's folder holds one source document, with its recordings beside it or in
-audio/. A playlist, fixes.json and metadata.json are obeyed if they are there.
+audio/. A playlist, pickups/, fixes.json and metadata.json are obeyed.
 
 Run it again at any time: unchanged books are skipped. With --queue the books go
 to "dtb worker" processes; the batch can then be left, and the same command
 attaches to it again.`,
 		Example: `  dtb batch library -o books
   dtb batch library -o books --jobs 2 --summary summary.csv
-  dtb batch /srv/library -o /srv/books --queue nats://localhost:4222`,
+  dtb batch library -o epubs --to epub3 --profile library --voice espeak-ng
+  dtb batch /srv/library -o /srv/books --queue nats://localhost:4222
+  dtb batch /srv/library -o /srv/books --queue nats://localhost:4222 --status`,
 		Args: needArgs(false, "LIBRARY"),
 	}
 	settle := addBuildFlags(cmd, &c.options)
@@ -57,8 +61,9 @@ attaches to it again.`,
 	flags := cmd.Flags()
 	flags.StringVarP(&c.options.Output, "output", "o", "", "the folder for the books, `DIR` (required)")
 	flags.StringArrayVar(&c.summaries, "summary", nil, "also write the summary to `FILE`, which ends in .csv, .json or .txt; may be repeated")
-	flags.BoolVar(&c.options.Force, "force", false, "build unchanged books too, and replace books that dtb built from elsewhere")
+	flags.BoolVar(&c.options.Force, "force", false, "build unchanged books too, and replace books that have lost recordings or that dtb built from elsewhere")
 	flags.BoolVar(&c.detach, "detach", false, "with --queue, exit once the books are in the queue")
+	flags.BoolVar(&c.status, "status", false, "build nothing, but say who has which book")
 	cobra.CheckErr(cmd.MarkFlagRequired("output"))
 	cobra.CheckErr(cmd.MarkFlagDirname("output"))
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -83,6 +88,9 @@ func (c *batchCommand) checkFlags(cmd *cobra.Command) error {
 			return fmt.Errorf("--%s %s", name, why)
 		}
 	}
+	if c.status && (c.detach || len(c.summaries) > 0) {
+		return errors.New("--detach and --summary have no effect with --status")
+	}
 	for _, path := range c.summaries {
 		if summaryFormat(path) == "" {
 			return fmt.Errorf("--summary is %q, expected a name that ends in .csv, .json or .txt", path)
@@ -99,8 +107,14 @@ func (c *batchCommand) run(cmd *cobra.Command, library string) error {
 	if err := errors.Join(err, c.checkFlags(cmd)); err != nil {
 		return usageError(err)
 	}
+	if c.status {
+		return c.showStatus(cmd)
+	}
 	o := c.options
-	settings := batch.Settings{Sync: o.Sync, Decoder: o.Decoder, EncodeMP3: o.EncodeMP3, Strict: o.Strict, Epoch: os.Getenv("SOURCE_DATE_EPOCH")}
+	settings, err := batch.SettingsOf(o, os.Getenv("SOURCE_DATE_EPOCH"))
+	if err != nil {
+		return usageError(err)
+	}
 	jobs, err := batch.Plan(library, o.Output, settings, o.Force)
 	if err != nil {
 		return err
@@ -110,40 +124,27 @@ func (c *batchCommand) run(cmd *cobra.Command, library string) error {
 			return usageError(fmt.Errorf("cannot write the summary %s: %w", path, err))
 		}
 	}
-	var summary batch.Summary
-	shown := newProgress(cmd)
-	show := func() {
-		shown.show(fmt.Sprintf("%d of %s done, %d failed", len(summary.Books), prose.Plural(len(jobs), "book"), summary.Failed), float64(len(summary.Books))/float64(len(jobs)))
-	}
-	done := func(outcome batch.Outcome) {
-		summary.Add(outcome)
-		show()
-	}
-	say := func(line string) {
-		shown.clear()
-		fmt.Fprintln(cmd.ErrOrStderr(), line)
-	}
-	say(fmt.Sprintf("Found %s in %s.", prose.Plural(len(jobs), "book"), library))
-	show()
+	p := newBatchProgress(cmd, library, len(jobs))
 	next := "Run the same command to go on."
 	if cmd.Flags().Changed("queue") {
 		next = "The workers go on with the books in the queue; run the same command to attach again."
 		if cmd.Flags().Changed("jobs") {
-			say("warning: --jobs has no effect with --queue; give it to dtb worker")
+			p.warn("--jobs has no effect with --queue; give it to dtb worker")
 		}
-		err = submit(cmd.Context(), c.address, queue.Submission{Jobs: jobs, Detach: c.detach, Done: done, Stalled: func(reason string) { say("warning: " + reason) }})
+		err = submit(cmd.Context(), c.address, queue.Submission{Jobs: jobs, Detach: c.detach, Done: p.done, Stalled: p.warn, Busy: p.busy})
 	} else {
-		runner.NoCache = o.NoCache
-		err = runner.Run(cmd.Context(), jobs, c.limits.atOnce, done)
+		runner.NoCache, runner.Waiting = o.NoCache, p.waiting
+		err = runner.Run(cmd.Context(), jobs, c.limits.atOnce, p.done)
 	}
-	switch shown.clear(); {
+	summary := p.summary
+	switch p.shown.clear(); {
 	case errors.Is(err, context.Canceled):
-		say(fmt.Sprintf("%d of %s done. %s", len(summary.Books), prose.Plural(len(jobs), "book"), next))
+		p.say(fmt.Sprintf("%d of %s done. %s", len(summary.Books), prose.Plural(len(jobs), "book"), next))
 		return err
 	case err != nil:
 		return err
 	case c.detach:
-		say(fmt.Sprintf("%s in the queue. Run the same command without --detach for the summary.", prose.Plural(len(jobs)-len(summary.Books), "book")))
+		p.say(fmt.Sprintf("%s in the queue. Run the same command without --detach for the summary.", prose.Plural(len(jobs)-len(summary.Books), "book")))
 		return nil
 	}
 	return c.finish(cmd.OutOrStdout(), summary)

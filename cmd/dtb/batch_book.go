@@ -19,6 +19,9 @@ func init() {
 	})
 }
 
+// defaultPatience is how long whoever has a book may be silent before it goes to another.
+const defaultPatience = 20 * time.Second
+
 // bookLimits are the flags that bound the work of one machine.
 type bookLimits struct {
 	atOnce    int
@@ -40,5 +43,5 @@ func (l *bookLimits) runner() (batch.Runner, error) {
 		return batch.Runner{}, errors.New("--book-memory and --book-timeout must not be negative")
 	}
 	self, err := os.Executable()
-	return batch.Runner{Command: []string{self, bookCommand}, Memory: int64(l.megabytes) << 20, Timeout: l.timeout}, err
+	return batch.Runner{Command: []string{self, bookCommand}, Memory: int64(l.megabytes) << 20, Timeout: l.timeout, Name: batch.ProcessName(), Patience: defaultPatience}, err
 }

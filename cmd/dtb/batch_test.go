@@ -59,10 +59,14 @@ func (c catalogue) addNarratedBook(name string) {
 
 // hold takes a book's lock, so that whoever gets its job stays in the middle of it.
 func (c catalogue) hold(name string) (release func()) {
-	if err := os.MkdirAll(batch.StateFolder(c.path("out")), 0o755); err != nil {
+	return c.lock(filepath.Join(batch.StateFolder(c.path("out")), name+".lock"))
+}
+
+func (c catalogue) lock(path string) (release func()) {
+	if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
 		c.Fatal(err)
 	}
-	lock, err := lockfile.Try(filepath.Join(batch.StateFolder(c.path("out")), name+".lock"))
+	lock, err := lockfile.Try(path)
 	if err != nil {
 		c.Fatal(err)
 	}

@@ -1,13 +1,13 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"log/slog"
 	"os"
 	"path/filepath"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -22,7 +22,8 @@ func newWorkerCommand() *cobra.Command {
 		address            queue.Address
 		worker             queue.Worker
 		libraries, outputs []string
-		cache              string
+		voiceCommands      []string
+		cache, name        string
 	)
 	limits, logFormat := bookLimits{atOnce: 1}, "json"
 	cmd := &cobra.Command{
@@ -33,8 +34,9 @@ Start any number, on machines that see the library and the output under the same
 paths as "dtb batch --queue" does.
 
 It reads only in --library and --output, and writes only in --output, whatever a
-job asks for. Each is the current folder unless it is given. Ctrl-C or SIGTERM
-hands the book back for another worker.
+job asks for. Each is the current folder unless it is given. It runs no voice
+command but those of its own --voice-command. A job that asks for anything else
+is handed back for another worker, as is its book on Ctrl-C or SIGTERM.
 
 A user name and password, or a token, come from NATS_USER and NATS_PASSWORD, or
 NATS_TOKEN.`,
@@ -49,8 +51,10 @@ NATS_TOKEN.`,
 	flags.StringArrayVar(&libraries, "library", nil, "read books in or under `DIR`; may be repeated")
 	flags.StringArrayVarP(&outputs, "output", "o", nil, "write books in or under `DIR`; may be repeated")
 	flags.StringVar(&cache, "cache", "", "keep analysed recordings in `DIR`, which speeds up rebuilding; by default none are kept")
+	flags.StringVar(&name, "name", "", "the worker's `NAME` in logs and summaries (default HOST:PID)")
+	flags.StringArrayVar(&voiceCommands, "voice-command", nil, "take jobs whose --voice-command is exactly `TEMPLATE`; may be repeated")
 	flags.IntVar(&worker.Tries, "tries", 3, "give a book up after `N` workers died on it")
-	flags.DurationVar(&worker.AckWait, "ack-wait", 20*time.Second, "give a book to another worker after `TIME` without a heartbeat")
+	flags.DurationVar(&worker.AckWait, "ack-wait", defaultPatience, "give a book to another worker after `TIME` without a heartbeat")
 	cobra.CheckErr(cmd.MarkFlagRequired("queue"))
 
 	cmd.RunE = func(cmd *cobra.Command, _ []string) (err error) {
@@ -64,9 +68,11 @@ NATS_TOKEN.`,
 			return usageError(err)
 		}
 		worker.AtOnce, worker.Runner.Cache, worker.Runner.NoCache = limits.atOnce, cache, cache == ""
+		worker.Runner.Name, worker.Runner.Fence.VoiceCommands = cmp.Or(name, worker.Runner.Name), voiceCommands
 		if worker.Log = slog.New(slog.NewJSONHandler(cmd.ErrOrStderr(), nil)); logFormat == "text" {
 			worker.Log = slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), nil))
 		}
+		worker.Log = worker.Log.With("worker", worker.Runner.Name)
 		q, err := openQueue(cmd.Context(), address)
 		if err != nil {
 			return err
@@ -99,7 +105,7 @@ func workerFence(libraries, outputs []string) (*batch.Fence, error) {
 func addQueueFlags(cmd *cobra.Command, address *queue.Address) {
 	flags := cmd.Flags()
 	flags.StringVar(&address.URL, "queue", "", "the NATS server's `URL`: nats://HOST:PORT or tls://HOST:PORT")
-	flags.StringVar(&address.Name, "queue-name", "dtb", "the queue's `NAME`, to keep several on one server")
+	flags.StringVar(&address.Name, "queue-name", queue.DefaultName, "the queue's `NAME`, to keep several on one server")
 	flags.StringVar(&address.Credentials, "creds", "", "log in with the NATS credentials in `FILE`")
 	flags.StringVar(&address.NKey, "nkey", "", "log in with the NKey seed in `FILE`")
 	flags.StringVar(&address.CA, "tls-ca", "", "use TLS, and trust the authority in `FILE`")

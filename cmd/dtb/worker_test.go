@@ -259,7 +259,7 @@ func TestWorkerRefusesJobsBeyondItsFolders(t *testing.T) {
 	c.addBook("../private/book", false)
 	testenv.WriteFile(t, c.path("out", "keep.txt"), "")
 	s := c.serve()
-	worker, js := s.worker("--library", "library", "--output", "out"), s.jetStream()
+	worker, js := s.worker("--library", "library", "--output", "out", "--tries", "1"), s.jetStream()
 	library, private := c.contents("library"), c.contents("private")
 	message := func(tool, library, output, name string) string {
 		job, _ := json.Marshal(batch.Job{Library: batch.Path(library), Output: batch.Path(output), Name: batch.Path(name)})

@@ -41,14 +41,27 @@ func Try(path string) (*Lock, error) {
 			return nil, ErrBusy
 		}
 		// The last holder may have removed the file between our opening and our locking it.
-		held, err := file.Stat()
-		if named, errNamed := os.Stat(path); err == nil && errNamed == nil && os.SameFile(held, named) {
-			return &Lock{file}, nil
+		if lock := (&Lock{file}); !lock.Broken() {
+			return lock, nil
 		}
 		if err := file.Close(); err != nil {
 			return nil, err
 		}
 	}
+}
+
+// Break takes the lock at path away from a holder that has stopped, which finds it Broken if it ever goes on.
+// It fails on Windows, where a file that is open stays.
+func Break(path string) error { return os.Remove(path) }
+
+// Broken reports whether the lock's file has gone, so that somebody else can hold the lock too.
+func (l *Lock) Broken() bool {
+	if !l.Enforced() {
+		return false
+	}
+	held, err := l.file.Stat()
+	named, errNamed := os.Stat(l.file.Path())
+	return err != nil || errNamed != nil || !os.SameFile(held, named)
 }
 
 // Wait takes the lock at path as soon as it is free.
@@ -71,6 +84,8 @@ func (l *Lock) Release() {
 	if runtime.GOOS == "windows" {
 		_ = l.file.Close()
 	}
-	os.Remove(l.file.Path())
+	if !l.Broken() {
+		os.Remove(l.file.Path())
+	}
 	_ = l.file.Close()
 }

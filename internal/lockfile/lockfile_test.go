@@ -54,3 +54,24 @@ func TestWaitEndsWithItsContext(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestABrokenLockLeavesItsSuccessorAlone(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "lock")
+	first, err := lockfile.Try(path)
+	if err != nil || first.Broken() {
+		t.Fatal(first, err)
+	}
+	if lockfile.Break(path) != nil {
+		first.Release()
+		t.Skip("this system removes no open file")
+	}
+	second, err := lockfile.Try(path)
+	if err != nil || !first.Broken() || second.Broken() {
+		t.Fatal(second, err)
+	}
+	defer second.Release()
+	first.Release()
+	if _, err := lockfile.Try(path); !errors.Is(err, lockfile.ErrBusy) {
+		t.Errorf("a third got %v", err)
+	}
+}

@@ -82,6 +82,14 @@ func Read(r io.Reader, name string) (*Profile, error) {
 	return p, nil
 }
 
+// Format returns the shortest file that reads as p.
+func Format(p *Profile) string {
+	text := fmt.Sprintf("rms-min = %g\nrms-max = %g\npeak-max = %g\nnoise-max = %g\nclipping-max = %g\n", p.RMSMin, p.RMSMax, p.PeakMax, p.NoiseMax, p.ClippingMax) +
+		fmt.Sprintf("silence-max = %g\nunplayed-max = %g\nmismatch-max = %g\ndrift-max = %g\n", p.SilenceMax, p.UnplayedMax, p.MismatchMax, p.DriftMax) +
+		fmt.Sprintf("bit-rate = %d\nsample-rate = %d\nchannels = %s\n", p.BitRate, p.SampleRate, []string{"source", "mono", "stereo"}[p.Channels])
+	return strings.NewReplacer("+Inf", "off", "-Inf", "off").Replace(text)
+}
+
 // asTyped undoes what word processors and other locales make of a number.
 var asTyped = strings.NewReplacer("\u2212", "-", "\u2013", "-", ",", ".")
 

@@ -69,11 +69,16 @@ func TestProfileErrors(t *testing.T) {
 func FuzzProfile(f *testing.F) {
 	text, _ := Text("audiobook")
 	f.Add(text)
+	f.Add("rms-min = off\nchannels = 2")
 	f.Fuzz(func(t *testing.T, text string) {
 		if p, err := Read(strings.NewReader(text), "p.txt"); err == nil && (p.RMSMin > p.RMSMax || !(p.DriftMax >= 0)) {
 			t.Errorf("accepted %+v", p)
 		} else if err != nil && !strings.HasPrefix(err.Error(), "p.txt:") {
 			t.Errorf("an error without its place: %v", err)
+		} else if err == nil {
+			if again, err := Read(strings.NewReader(Format(p)), "again"); err != nil || *again != *p {
+				t.Errorf("%+v came back as %+v, %v", p, again, err)
+			}
 		}
 	})
 }

@@ -35,6 +35,8 @@ func TestMain(m *testing.M) {
 	case strings.Contains(string(order), `"name":"killed"`):
 		self, _ := os.FindProcess(os.Getpid())
 		_ = self.Kill()
+	case strings.Contains(string(order), `"name":"terminated"`):
+		os.Exit(1) // as Windows ends a process
 	}
 	rest := os.Stdin
 	var again *os.File
@@ -145,7 +147,11 @@ func TestEveryChangeRebuildsAndNothingElseDoes(t *testing.T) {
 		{"no recordings", func() {
 			remove("library/a/order.m3u")()
 			remove("library/a/one.mp3")()
-		}, "built"},
+			s.want("library", map[string]string{"a": "would drop narration"})
+			s.force = true
+			s.want("library", map[string]string{"a": "built"})
+			s.force = false
+		}, "skipped"},
 		{"an entity file", edit("library/a/part.ent", "<p>Tarp</p>"), "built"},
 		{"an imported style sheet", edit("library/a/css/b.css", "a {}"), "built"},
 		{"an image", edit("library/a/pictures/a.svg", svg+" "), "built"},
@@ -225,11 +231,11 @@ func TestNameThatIsNotUTF8(t *testing.T) {
 
 func TestCrashesStopOnlyTheirBook(t *testing.T) {
 	s := newShelf(t, map[string]string{
-		"library/panics/b.xml": text(""), "library/killed/b.xml": text(""), "library/sound/b.xml": text(""),
+		"library/panics/b.xml": text(""), "library/killed/b.xml": text(""), "library/terminated/b.xml": text(""), "library/sound/b.xml": text(""),
 		"library/huge/b.xml": text(strings.Repeat("<p>a</p>", 500_000)),
 	})
 	s.runner.Memory = 48 << 20
-	got := s.want("library", map[string]string{"panics": "the build stopped: panic: a bug", "killed": "killed from outside", "huge": "more memory than the limit of 48 MB", "sound": "built"})
+	got := s.want("library", map[string]string{"panics": "the build stopped: panic: a bug", "killed": "killed from outside", "terminated": "killed from outside", "huge": "more memory than the limit of 48 MB", "sound": "built"})
 	if !strings.Contains(got["panics"].Trace, "goroutine") {
 		t.Errorf("the trace is %q", got["panics"].Trace)
 	}

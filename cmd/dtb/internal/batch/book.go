@@ -11,10 +11,12 @@ import (
 	"syscall"
 
 	"dtbkit/convert"
+	"dtbkit/internal/litter"
 	"dtbkit/produce"
 )
 
-const audioFolder = "audio"
+// The sub-folders of a book that have a meaning. That of the studio holds its own work, and nothing of the book.
+const audioFolder, pickupsFolder, studioFolder = "audio", "pickups", "studio"
 
 // filesIn returns the visible files of a folder whose lower-cased names pass a test.
 func filesIn(folder string, wanted func(name string) bool) (paths []string, err error) {
@@ -92,32 +94,65 @@ func findSource(folder string) (string, error) {
 	return "", fmt.Errorf("%s has no source document; expected one DTBook, BookX, Project Gutenberg XML or package file", folder)
 }
 
-// findAudio returns what to give a build as its recordings: a playlist, or all that the folder holds.
-func findAudio(folder string) ([]string, error) {
+// foldersCalled finds a sub-folder under any case.
+func foldersCalled(name, folder string) (paths []string) {
 	entries, _ := os.ReadDir(folder)
-	isPlaylist := endsIn(".m3u", ".m3u8", ".pls")
-	playlists, _ := filesIn(folder, isPlaylist)
-	var own []string
 	for _, entry := range entries {
-		if strings.EqualFold(entry.Name(), audioFolder) {
-			own = append(own, filepath.Join(folder, entry.Name()))
-			inner, _ := filesIn(own[len(own)-1], isPlaylist)
-			playlists = append(playlists, inner...)
+		if strings.EqualFold(entry.Name(), name) {
+			paths = append(paths, filepath.Join(folder, entry.Name()))
 		}
 	}
-	if playlist, err := atMostOne("playlists", playlists); playlist != "" || err != nil {
-		return []string{playlist}, err
+	return paths
+}
+
+func insideAny(folders []string, path string) bool {
+	return slices.ContainsFunc(folders, func(folder string) bool { return inside(folder, path) })
+}
+
+// findAudio returns what to give a build as its recordings: a playlist, or all that the folder holds.
+// unused are the sub-folders and zip files whose recordings are not among those.
+func findAudio(folder string) (audio, unused []string, err error) {
+	own, isPlaylist := foldersCalled(audioFolder, folder), endsIn(".m3u", ".m3u8", ".pls")
+	var playlists []string
+	for _, place := range append([]string{folder}, own...) {
+		inner, _ := filesIn(place, isPlaylist)
+		playlists = append(playlists, inner...)
+	}
+	if playlist, err := atMostOne("playlists", playlists); err != nil {
+		return nil, nil, err
+	} else if playlist != "" {
+		return []string{playlist}, nil, nil
 	}
 	found, err := produce.FindRecordings([]string{folder})
 	if _, unreadable := errors.AsType[syscall.Errno](err); unreadable {
-		return nil, err
+		return nil, nil, err
 	}
-	if len(own) == 0 && len(found) > 0 {
-		return []string{folder}, nil
+	reserved := slices.Concat(own, foldersCalled(pickupsFolder, folder), foldersCalled(studioFolder, folder))
+	found = slices.DeleteFunc(found, func(path string) bool {
+		return insideAny(reserved, path) || len(reserved) > 0 && path == folder || len(own) > 0 && filepath.Dir(path) != folder
+	})
+	entries, _ := os.ReadDir(folder)
+	for _, entry := range entries {
+		path, name := filepath.Join(folder, entry.Name()), entry.Name()
+		if !entry.IsDir() && !endsIn(".zip")(strings.ToLower(name)) || isHidden(name) || slices.Contains(reserved, path) {
+			continue
+		}
+		if !slices.ContainsFunc(found, func(used string) bool { return inside(path, used) || used == folder }) {
+			if inner, _ := produce.FindRecordings([]string{path}); len(inner) > 0 {
+				unused = append(unused, path)
+			}
+		}
 	}
-	beside := slices.DeleteFunc(found, func(path string) bool { return filepath.Dir(path) != folder })
-	return append(beside, own...), nil
+	if len(reserved) == 0 && len(found) > 0 {
+		return []string{folder}, unused, nil
+	}
+	if len(found)+len(own) == 0 && len(unused) == 1 && endsIn(".zip")(strings.ToLower(unused[0])) {
+		return unused, nil, nil // it was passed over only for the sake of a reserved folder
+	}
+	return append(found, own...), unused, nil
 }
+
+func isHidden(name string) bool { return strings.HasPrefix(name, ".") || litter.Is(name) }
 
 func readMetadata(folder string) (produce.Metadata, error) {
 	paths, _ := filesIn(folder, endsIn(".metadata.json"))
@@ -133,22 +168,25 @@ func readMetadata(folder string) (produce.Metadata, error) {
 	return produce.ReadMetadata(file, path)
 }
 
-func (j Job) findFixes() (string, error) {
-	paths, _ := filesIn(j.folder(), endsIn(".fixes.json"))
-	if exists(j.reviewFixes()) {
-		paths = append(paths, j.reviewFixes())
-	}
-	return atMostOne("fixes files", paths)
+// Inputs returns the source, recordings, pick-ups, fixes and metadata in a book's folder. With an error it still has those that it found.
+func Inputs(folder string) (produce.Options, error) {
+	options, _, err := inputs(filepath.Clean(folder))
+	return options, err
 }
 
-// options finds the parts of the job's book.
-func (j Job) options() (produce.Options, error) {
-	source, errSource := findSource(j.folder())
-	recordings, errAudio := findAudio(j.folder())
-	fixes, errFixes := j.findFixes()
-	metadata, errMetadata := readMetadata(j.folder())
-	return produce.Options{
-		Source: source, Audio: recordings, Fixes: fixes, Metadata: metadata, Output: j.target(),
-		Sync: j.Settings.Sync, Decoder: j.Settings.Decoder, EncodeMP3: j.Settings.EncodeMP3, Strict: j.Settings.Strict,
-	}, cmp.Or(errSource, errAudio, errFixes, errMetadata)
+func inputs(folder string) (o produce.Options, notes []string, err error) {
+	source, errSource := findSource(folder)
+	recordings, unused, errAudio := findAudio(folder)
+	fixesFiles, _ := filesIn(folder, endsIn(".fixes.json"))
+	fixes, errFixes := atMostOne("fixes files", fixesFiles)
+	metadata, errMetadata := readMetadata(folder)
+	for _, path := range unused {
+		notes = append(notes, filepath.Base(path)+" holds recordings that were not used; to use them, move them to the others or list all in a playlist")
+	}
+	pickups := slices.DeleteFunc(foldersCalled(pickupsFolder, folder), func(path string) bool {
+		entries, err := os.ReadDir(path)
+		return err == nil && !slices.ContainsFunc(entries, func(e os.DirEntry) bool { return !isHidden(e.Name()) }) // none are due yet
+	})
+	o = produce.Options{Source: source, Audio: recordings, Pickups: pickups, Fixes: fixes, Metadata: metadata}
+	return o, notes, cmp.Or(errSource, errAudio, errFixes, errMetadata)
 }

@@ -10,7 +10,6 @@ import (
 	"slices"
 	"time"
 
-	"dtbkit/internal/lockfile"
 	"dtbkit/internal/version"
 	"dtbkit/produce"
 )
@@ -84,18 +83,22 @@ func relativePath(folder, path string) Path {
 }
 
 // do builds the job's book, unless it is unchanged.
-func (j Job) do(ctx context.Context, fence *Fence, noCache bool) (Outcome, error) {
-	if err := fence.Admit(j); err != nil {
+func (o order) do(ctx context.Context) (outcome Outcome, err error) {
+	if err := o.Fence.Admit(o.Job); err != nil {
 		return Outcome{}, err
 	}
-	if err := os.MkdirAll(StateFolder(string(j.Output)), 0o777); err != nil {
+	if err := os.MkdirAll(StateFolder(string(o.Job.Output)), 0o777); err != nil {
 		return Outcome{}, err
 	}
-	lock, err := lockfile.Wait(ctx, j.lockPath())
-	if err != nil {
-		return Outcome{}, err
-	}
-	defer lock.Release()
+	err = o.Claim.hold(ctx, o.Job, func(ctx context.Context) (err error) {
+		outcome, err = o.Job.update(ctx, o.Fence, o.NoCache)
+		return err
+	})
+	return outcome, err
+}
+
+// update is do, for whoever holds the book's lock.
+func (j Job) update(ctx context.Context, fence *Fence, noCache bool) (Outcome, error) {
 	began := time.Now()
 	s, err := j.survey(ctx, fence, false)
 	if err != nil {
@@ -137,16 +140,19 @@ func (s *survey) takenBy() string {
 // build makes the book and completes its record. Inputs are fingerprinted before they are read,
 // so one that changes meanwhile makes the next batch build the book again.
 func (s *survey) build(ctx context.Context, r *record, noCache bool) error {
-	options, err := s.options()
+	options, notes, err := s.options()
 	if err != nil {
 		return err
 	}
-	if r.Elsewhere, err = s.recordingsElsewhere(ctx, options.Audio); err != nil {
+	if err := s.account(ctx, r, options); err != nil {
+		return err
+	}
+	if err := s.keepsNarration(r.Recordings); err != nil {
 		return err
 	}
 	options.NoCache, options.Force = noCache, s.Force || s.earlier != nil
-	if entries, _ := os.ReadDir(s.target()); s.Force && s.earlier == nil || len(entries) == 0 {
-		if err := s.writeRecord(record{Folder: r.Folder}); err != nil {
+	if s.Force && s.earlier == nil || !s.isBuilt() {
+		if err := s.writeRecord(record{Folder: r.Folder, Recordings: r.Recordings}); err != nil {
 			return err
 		}
 	}
@@ -157,35 +163,58 @@ func (s *survey) build(ctx context.Context, r *record, noCache bool) error {
 		}
 		return err
 	}
-	r.Outcome = s.outcome(report, err)
-	names, err := listFiles(s.target(), s.fence)
-	if err != nil {
+	r.Outcome = s.outcome(report, notes, err)
+	if r.Built.Names, err = s.builtFiles(s.fence); err != nil {
 		return err
-	}
-	for _, name := range names {
-		r.Built.Names = append(r.Built.Names, s.Name+"/"+name)
 	}
 	r.Built.Names = append(r.Built.Names, Path(filepath.Base(s.report())))
 	r.Built.Fingerprint, err = s.files(ctx, string(s.Output), r.Built.Names)
 	return err
 }
 
-func (s *survey) recordingsElsewhere(ctx context.Context, audio []string) (set fileSet, err error) {
-	recordings, err := produce.FindRecordings(audio)
-	if err != nil {
-		return set, err
+// builtFiles returns the files of the job's book, from the output folder.
+func (j Job) builtFiles(fence *Fence) ([]Path, error) {
+	if readable(j.target()) == nil {
+		return []Path{Path(j.targetName())}, nil
 	}
-	for _, path := range recordings {
-		if err := readable(path); err != nil {
-			return set, err
-		}
+	names, err := listFiles(j.target(), fence)
+	for i, name := range names {
+		names[i] = Path(j.targetName()) + "/" + name
+	}
+	return names, err
+}
+
+func (j Job) isBuilt() bool {
+	entries, _ := os.ReadDir(j.target())
+	return len(entries) > 0 || readable(j.target()) == nil
+}
+
+// account notes the recordings in the record, and the inputs that lie outside the book's folder, once the fence has admitted them.
+func (s *survey) account(ctx context.Context, r *record, options produce.Options) error {
+	files, err := produce.FindRecordings(slices.Concat(options.Audio, options.Pickups))
+	if err != nil {
+		return err
+	}
+	for _, path := range files {
+		r.Recordings = append(r.Recordings, relativePath(s.folder(), path))
+	}
+	if options.Fixes != "" && options.Fixes != s.reviewFixes() {
+		files = append(files, options.Fixes)
+	}
+	for _, path := range files {
 		if err := s.fence.mayRead(path); err != nil {
-			return set, err
+			return err
+		}
+		if info, err := os.Stat(path); err == nil && info.IsDir() && inside(s.folder(), path) {
+			continue // a finished book, whose files are among the folder's
+		}
+		if err := readable(path); err != nil {
+			return err
 		}
 		if name := relativePath(s.folder(), path); !slices.Contains(s.names, name) {
-			set.Names = append(set.Names, name)
+			r.Elsewhere.Names = append(r.Elsewhere.Names, name)
 		}
 	}
-	set.Fingerprint, err = s.files(ctx, s.folder(), set.Names)
-	return set, err
+	r.Elsewhere.Fingerprint, err = s.files(ctx, s.folder(), r.Elsewhere.Names)
+	return err
 }

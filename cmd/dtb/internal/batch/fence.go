@@ -1,6 +1,7 @@
 package batch
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -9,10 +10,12 @@ import (
 	"slices"
 )
 
-// Fence keeps jobs that come from elsewhere within given folders. A nil Fence allows everything.
+// Fence keeps jobs that come from elsewhere within given folders and commands. A nil Fence allows everything.
 type Fence struct {
 	// Libraries may be read, and Outputs also written. Their links are resolved.
 	Libraries, Outputs []Path
+	// VoiceCommands are the only ones that may be run.
+	VoiceCommands []string
 }
 
 // NewFence makes a fence around folders that exist.
@@ -28,7 +31,7 @@ func NewFence(libraries, outputs []string) (*Fence, error) {
 		}
 		all = append(all, Path(path))
 	}
-	return &Fence{all[:len(libraries)], all[len(libraries):]}, nil
+	return &Fence{Libraries: all[:len(libraries)], Outputs: all[len(libraries):]}, nil
 }
 
 func exists(path string) bool {
@@ -67,16 +70,33 @@ func (f *Fence) mayRead(path string) error {
 	return confine(path, slices.Concat(f.Libraries, f.Outputs), "--library")
 }
 
+// Suits returns why a job is one for another worker: the fault is not that book's, but its whole batch's, or this fence's.
+func (f *Fence) Suits(job Job) error {
+	if job.validate() != nil || f == nil {
+		return nil //nolint:nilerr // No worker would take it, as Admit says.
+	}
+	if command := job.Settings.VoiceCommand; command != "" && !slices.Contains(f.VoiceCommands, command) {
+		return errors.New("the job's --voice-command is none that the worker was started with")
+	}
+	if err := confine(string(job.Library), f.Libraries, "--library"); err != nil && confine(job.folder(), f.Libraries, "") != nil {
+		return err
+	}
+	if !exists(string(job.Library)) {
+		return fmt.Errorf("the worker does not see %s; is it mounted there?", job.Library)
+	}
+	return confine(string(job.Output), f.Outputs, "--output")
+}
+
 // Admit refuses a job that names a place outside the fence, or whose output leads outside it.
 // Links and playlists in the book's own folder are checked when it is built.
 func (f *Fence) Admit(job Job) error {
 	if err := job.validate(); err != nil || f == nil {
 		return err
 	}
-	if err := confine(job.folder(), f.Libraries, "--library"); err != nil {
+	if err := cmp.Or(f.Suits(job), confine(job.folder(), f.Libraries, "--library")); err != nil {
 		return err
 	}
-	for _, path := range []string{string(job.Output), StateFolder(string(job.Output)), job.recordPath(), job.target(), job.report()} {
+	for _, path := range []string{StateFolder(string(job.Output)), job.recordPath(), job.target(), job.report()} {
 		if err := confine(path, f.Outputs, "--output"); err != nil {
 			return err
 		}
@@ -90,6 +110,6 @@ func (f *Fence) Admit(job Job) error {
 	if !exists(job.target()) {
 		return nil
 	}
-	_, err := listFiles(job.target(), f)
+	_, err := job.builtFiles(f)
 	return err
 }

@@ -21,7 +21,7 @@ const alwaysRead = 1 << 20
 
 // listFiles returns every file in a folder, however deep. A build finds images, style sheets and entities
 // only there, so the list covers them all, even one that was missing before. Of links to folders it follows
-// only the audio folder, as a build does.
+// only those of the recordings and the pick-ups, as a build does.
 func listFiles(folder string, fence *Fence) (names []Path, err error) {
 	var walk func(dir string, littered bool) error
 	walk = func(dir string, littered bool) error {
@@ -36,10 +36,10 @@ func listFiles(folder string, fence *Fence) (names []Path, err error) {
 					if err := fence.mayRead(filepath.Join(folder, name)); err != nil {
 						return err
 					}
-					descend = info.IsDir() && strings.EqualFold(name, audioFolder)
+					descend = info.IsDir() && (strings.EqualFold(name, audioFolder) || strings.EqualFold(name, pickupsFolder))
 				}
 			}
-			if littered := littered || litter.Is(entry.Name()); descend {
+			if littered := littered || litter.Is(entry.Name()) || descend && strings.EqualFold(name, studioFolder); descend {
 				if err := walk(name, littered); err != nil {
 					return err
 				}

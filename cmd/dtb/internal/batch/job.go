@@ -13,19 +13,8 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"dtbkit/audio"
-	"dtbkit/dtbook"
+	"dtbkit/produce"
 )
-
-// Settings are the options that decide what a book becomes. A change in them rebuilds it.
-type Settings struct {
-	Sync      dtbook.Granularity `json:"sync"`
-	Decoder   audio.Decoder      `json:"decoder"`
-	EncodeMP3 bool               `json:"encodeMP3,omitempty"`
-	Strict    bool               `json:"strict,omitempty"`
-	// Epoch is SOURCE_DATE_EPOCH. It goes with the job, so that every machine writes the same dates.
-	Epoch string `json:"epoch,omitempty"`
-}
 
 // Job asks for Library/Name to be built to Output/Name. Both folders are absolute.
 type Job struct {
@@ -35,14 +24,33 @@ type Job struct {
 	Output   Path     `json:"output"`
 	Name     Path     `json:"name"`
 	Settings Settings `json:"settings"`
-	// Force builds even an unchanged book, and replaces one that dtb built from elsewhere.
+	// Force builds even an unchanged book, replaces one that dtb built from elsewhere, and may drop narration.
 	Force bool `json:"force,omitempty"`
 }
 
-func (j Job) folder() string      { return filepath.Join(string(j.Library), string(j.Name)) }
-func (j Job) target() string      { return filepath.Join(string(j.Output), string(j.Name)) }
-func (j Job) report() string      { return j.target() + ".report.json" }
-func (j Job) reviewFixes() string { return j.target() + ".fixes.json" }
+func (j Job) folder() string { return filepath.Join(string(j.Library), string(j.Name)) }
+func (j Job) target() string { return filepath.Join(string(j.Output), j.targetName()) }
+func (j Job) report() string { return j.target() + ".report.json" }
+
+// targetName also names the book's record and its lock, so a folder and an EPUB file of one book can share an output.
+func (j Job) targetName() string {
+	if j.Settings.To == produce.EPUB3 {
+		return string(j.Name) + ".epub"
+	}
+	// A build would take such a folder's name for an order to write a file.
+	if extension := strings.ToLower(filepath.Ext(string(j.Name))); extension == ".epub" || extension == ".zip" {
+		return string(j.Name) + ".book"
+	}
+	return string(j.Name)
+}
+
+// reviewFixes returns where a review saves its fixes. An EPUB without any has those of the book's folder form.
+func (j Job) reviewFixes() string {
+	if own := j.target() + ".fixes.json"; exists(own) {
+		return own
+	}
+	return filepath.Join(string(j.Output), string(j.Name)) + ".fixes.json"
+}
 
 func (j Job) validate() error {
 	if name := string(j.Name); !filepath.IsLocal(name) || filepath.Base(name) != name || strings.HasPrefix(name, ".") {
@@ -53,7 +61,7 @@ func (j Job) validate() error {
 			return fmt.Errorf("the job's folder is %q, expected a plain absolute path", folder)
 		}
 	}
-	return nil
+	return j.Settings.validate()
 }
 
 // Path is a file's name, which in an old catalogue need not be UTF-8. JSON holds % and such bytes as %XX.

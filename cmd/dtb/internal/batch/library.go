@@ -7,14 +7,24 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"strings"
 	"sync"
 
 	"golang.org/x/sync/errgroup"
 
-	"dtbkit/internal/litter"
+	"dtbkit/internal/prose"
 	"dtbkit/produce"
 )
+
+// Loose returns the names of the files that lie in a library itself, and so are part of no book.
+func Loose(library string) (names []string) {
+	entries, _ := os.ReadDir(library)
+	for _, entry := range entries {
+		if info, err := os.Stat(filepath.Join(library, entry.Name())); err == nil && !info.IsDir() && !isHidden(entry.Name()) {
+			names = append(names, entry.Name())
+		}
+	}
+	return names
+}
 
 // Plan returns a job for each book of a library, in order of name, and makes the output folder.
 func Plan(library, output string, settings Settings, force bool) ([]Job, error) {
@@ -38,7 +48,7 @@ func Plan(library, output string, settings Settings, force bool) ([]Job, error) 
 	run := rand.Text()
 	for _, entry := range entries {
 		job := Job{run, Path(from), Path(to), Path(entry.Name()), settings, force}
-		if strings.HasPrefix(entry.Name(), ".") || litter.Is(entry.Name()) {
+		if isHidden(entry.Name()) {
 			continue
 		}
 		// A link that leads nowhere may be a book on a disk that is absent, so it is reported as one.
@@ -56,6 +66,9 @@ func Plan(library, output string, settings Settings, force bool) ([]Job, error) 
 			continue
 		}
 		jobs = append(jobs, job)
+	}
+	if loose := Loose(library); len(jobs) == 0 && len(loose) > 0 {
+		return refuse("%s holds no books, but only loose files such as %s; give each book a sub-folder, with its source document and its recordings", library, prose.Printable(loose[0]))
 	}
 	if len(jobs) == 0 {
 		return refuse("%s holds no books; expected a sub-folder for each, with a source document and its recordings", library)

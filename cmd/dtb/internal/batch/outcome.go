@@ -37,6 +37,12 @@ type Outcome struct {
 	Unread   int      `json:"unread"`
 	Extra    int      `json:"extra"`
 	Warnings int      `json:"warnings"`
+	// Synthetic counts the unread units that the synthetic voice reads.
+	Synthetic int `json:"synthetic,omitempty"`
+	// Notes tell of what the book's folder holds that was not used.
+	Notes []string `json:"notes,omitempty"`
+	// Worker is who did a job from the queue.
+	Worker string `json:"worker,omitempty"`
 	// Elapsed is how long the build took.
 	Elapsed produce.Seconds `json:"elapsed"`
 	Error   string          `json:"error,omitempty"`
@@ -62,7 +68,7 @@ func (j Job) Failure(err error) Outcome {
 }
 
 // outcome sums up a report. With err, the book was built, but is not good enough.
-func (j Job) outcome(report *produce.Report, err error) Outcome {
+func (j Job) outcome(report *produce.Report, notes []string, err error) Outcome {
 	outcome := Outcome{Book: string(j.Name), Status: Built}
 	if err != nil {
 		outcome = Failure(j.Name, err)
@@ -70,7 +76,14 @@ func (j Job) outcome(report *produce.Report, err error) Outcome {
 	outcome.Title, outcome.Duration, outcome.Units = report.Title, report.Duration, len(report.Units)
 	outcome.Doubtful, outcome.Unread = report.Count(produce.Doubtful), report.Count(produce.Unread)
 	outcome.Extra, outcome.Warnings = len(report.Extra), len(report.Warnings)
-	if len(report.Recordings) > 0 {
+	const mostNotes = 20 // so that an outcome fits in a queue's message
+	outcome.Notes = notes[:min(len(notes), mostNotes)]
+	for _, unit := range report.Units {
+		if unit.Synthetic {
+			outcome.Synthetic++
+		}
+	}
+	if len(report.Recordings) > 0 && (len(report.Inputs.Audio) > 0 || outcome.Synthetic == 0) {
 		// Rounded down, so that only a flawless book shows 100%.
 		outcome.Aligned = new(float64(report.Count(produce.OK)*1000/max(1, outcome.Units)) / 1000)
 	}
@@ -84,6 +97,8 @@ type Summary struct {
 	Skipped int       `json:"skipped"`
 	Failed  int       `json:"failed"`
 	Books   []Outcome `json:"books"`
+	// Loose are the files in the library that are part of no book.
+	Loose []string `json:"loose,omitempty"`
 }
 
 // Add counts one more book.
@@ -134,11 +149,16 @@ func (s Summary) Table(spoken func(time.Duration) string) *table.Table {
 			length = table.Number(float64(time.Duration(o.Duration).Milliseconds())/1000, spoken(time.Duration(o.Duration)))
 			aligned = table.Number(*o.Aligned, fmt.Sprintf("%g%%", math.Round(*o.Aligned*1000)/10))
 			doubtful, unread, extra = table.Count(o.Doubtful), table.Count(o.Unread), table.Count(o.Extra)
+		} else if o.Synthetic > 0 {
+			length = table.Number(float64(time.Duration(o.Duration).Milliseconds())/1000, spoken(time.Duration(o.Duration))+" (synthetic voice)")
 		} else if o.Status != Failed {
 			length = table.Number(0, "none (text only)")
 		}
 		if o.Warnings > 0 {
 			warnings = table.Count(o.Warnings)
+		}
+		if o.Error != "" && o.Worker != "" && !strings.Contains(o.Error, o.Worker) {
+			o.Error = "(on worker " + o.Worker + ") " + o.Error
 		}
 		if o.Earlier {
 			o.Error = "(the earlier book is still in place) " + o.Error

@@ -27,6 +27,18 @@ type Runner struct {
 	Cache   string
 	NoCache bool
 	Fence   *Fence
+	// Name is who has the book, for others to see.
+	Name string
+	// Patience is how long somebody else who has a book may give no sign of life before it is taken over. Zero is for ever.
+	Patience time.Duration
+	// Waiting, if set, is told why a job cannot begin, and "" once it can.
+	Waiting func(job Job, reason string)
+}
+
+func (r Runner) tell(job Job, reason string) {
+	if r.Waiting != nil {
+		r.Waiting(job, reason)
+	}
 }
 
 // ErrKilled means that something outside ended a book's process, so another try may succeed.
@@ -39,6 +51,35 @@ type order struct {
 	Memory  int64
 	NoCache bool
 	Fence   *Fence
+	Claim   claimant
+}
+
+// news is a line that a book's process writes. The last has the outcome.
+type news struct {
+	Waiting string
+	Outcome *Outcome
+}
+
+// newsReader hears a book's process.
+type newsReader struct {
+	waiting func(reason string)
+	outcome *Outcome
+	partial []byte
+}
+
+func (n *newsReader) Write(data []byte) (int, error) {
+	for n.partial = append(n.partial, data...); ; {
+		line, rest, whole := bytes.Cut(n.partial, []byte("\n"))
+		if !whole {
+			return len(data), nil
+		}
+		var item news
+		if n.partial = rest; json.Unmarshal(line, &item) == nil {
+			if n.outcome = item.Outcome; n.outcome == nil {
+				n.waiting(item.Waiting)
+			}
+		}
+	}
 }
 
 const (
@@ -61,7 +102,7 @@ func (r Runner) Do(ctx context.Context, job Job) (Outcome, error) {
 		limited, cancel = context.WithTimeout(ctx, r.Timeout)
 		defer cancel()
 	}
-	var answer bytes.Buffer
+	answer := newsReader{waiting: func(reason string) { r.tell(job, reason) }}
 	var messages beginning
 	cmd := exec.CommandContext(limited, r.Command[0], r.Command[1:]...)
 	cmd.Env = append(os.Environ(), "SOURCE_DATE_EPOCH="+job.Settings.Epoch, "DTB_CACHE_DIR="+cmp.Or(r.Cache, os.Getenv("DTB_CACHE_DIR")))
@@ -74,16 +115,16 @@ func (r Runner) Do(ctx context.Context, job Job) (Outcome, error) {
 	if err != nil {
 		return job.Failure(fmt.Errorf("cannot start the build: %w", err)), ctx.Err()
 	}
-	_ = json.NewEncoder(input).Encode(order{job, r.Memory, r.NoCache, r.Fence}) // if it died, Wait tells how
+	_ = json.NewEncoder(input).Encode(order{job, r.Memory, r.NoCache, r.Fence, claimant{Worker: r.Name, Patience: r.Patience}}) // if it died, Wait tells how
 	err = cmd.Wait()
 
-	var outcome Outcome
-	if json.Unmarshal(answer.Bytes(), &outcome) == nil && (outcome.Status != Failed || ctx.Err() == nil) {
+	if outcome := answer.outcome; outcome != nil && (outcome.Status != Failed || ctx.Err() == nil) {
 		outcome.Book = string(job.Name)
-		return outcome, nil
+		return *outcome, nil
 	}
 	Tidy(ctx, string(job.Output))
-	signalled := cmd.ProcessState.ExitCode() == exitInterrupted || cmd.ProcessState.ExitCode() < 0
+	// On Windows a killed process has an ordinary status. It is known by its silence, as every failure of our own says why.
+	signalled := cmd.ProcessState.ExitCode() == exitInterrupted || cmd.ProcessState.ExitCode() < 0 || len(messages) == 0
 	if signalled {
 		select {
 		case <-limited.Done():
@@ -99,7 +140,7 @@ func (r Runner) Do(ctx context.Context, job Job) (Outcome, error) {
 		return Outcome{}, ErrKilled
 	}
 	cause, trace, _ := strings.Cut(strings.TrimSpace(string(messages)), "\n")
-	outcome = job.Failure(fmt.Errorf("the build stopped: %s", cmp.Or(cause, fmt.Sprint(err))))
+	outcome := job.Failure(fmt.Errorf("the build stopped: %s", cmp.Or(cause, fmt.Sprint(err))))
 	outcome.Trace = strings.TrimSpace(trace)
 	return outcome, nil
 }
@@ -130,8 +171,10 @@ func Serve(ctx context.Context) int {
 		debug.SetMemoryLimit(o.Memory / 10 * 9) // so that garbage alone never reaches the limit
 	}
 	finished := make(chan Outcome, 1)
+	parent := json.NewEncoder(os.Stdout)
+	o.Claim.waiting = func(reason string) { _ = parent.Encode(news{Waiting: reason}) } // a parent that has gone closes our input
 	go func() {
-		outcome, err := o.Job.do(ctx, o.Fence, o.NoCache)
+		outcome, err := o.do(ctx)
 		if err != nil {
 			outcome = o.Job.Failure(err)
 		}
@@ -145,7 +188,7 @@ func Serve(ctx context.Context) int {
 		}
 		select {
 		case outcome := <-finished:
-			if outcome.Status == Failed && ctx.Err() != nil || json.NewEncoder(os.Stdout).Encode(outcome) != nil {
+			if outcome.Status == Failed && ctx.Err() != nil || parent.Encode(news{Outcome: &outcome}) != nil {
 				return exitInterrupted
 			}
 			return 0

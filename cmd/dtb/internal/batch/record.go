@@ -3,9 +3,7 @@ package batch
 import (
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -23,17 +21,17 @@ const (
 
 // StateFolder returns where batches keep what they know of an output folder:
 //
-//	NAME.json  the record of a book
-//	NAME.lock  held by whoever works on that book
+//	NAME.json     the record of a book
+//	NAME.lock     held by whoever works on that book
+//	NAME.holder   who that is, written again and again as a sign of life
+//	HASH.profile  a profile that came from a file
 func StateFolder(output string) string { return filepath.Join(output, stateFolder) }
 
-func (j Job) recordPath() string {
-	return filepath.Join(StateFolder(string(j.Output)), string(j.Name)+".json")
+func (j Job) statePath(extension string) string {
+	return filepath.Join(StateFolder(string(j.Output)), j.targetName()+extension)
 }
 
-func (j Job) lockPath() string {
-	return filepath.Join(StateFolder(string(j.Output)), string(j.Name)+".lock")
-}
+func (j Job) recordPath() string { return j.statePath(".json") }
 
 // record says what a book was built from. One with only a folder claims the name for a first build,
 // so that a book which a kill left without its record is still known to be the batch's own.
@@ -46,7 +44,9 @@ type record struct {
 	Settings Settings `json:"settings,omitzero"`
 	// Inputs is the fingerprint of the book's folder and of its fixes.
 	Inputs string `json:"inputs,omitempty"`
-	// Elsewhere is what a playlist names outside the book's folder, and Built is the book and its report.
+	// Recordings are the names of its sound files, from its folder.
+	Recordings []Path `json:"recordings,omitempty"`
+	// Elsewhere is what a playlist or the earlier report names outside the book's folder, and Built is the book and its report.
 	Elsewhere fileSet           `json:"elsewhere,omitzero"`
 	Built     fileSet           `json:"built,omitzero"`
 	Hashes    map[string]string `json:"hashes,omitempty"`
@@ -90,8 +90,8 @@ func (j Job) writeRecord(r record) error {
 	return atomicfile.WriteBytes(j.recordPath(), append(data, '\n'))
 }
 
-// stateFile matches a book's record, its lock, and a record that was being written.
-var stateFile = regexp.MustCompile(`(?s)^(?:\.(.+)\.json\.tmp-\d+|([^.].*)\.(?:json|lock))$`)
+// stateFile matches a book's record, lock and holder, and one of them that was being written.
+var stateFile = regexp.MustCompile(`(?s)^(?:\.(.+)\.(?:json|holder)\.tmp-\d+|([^.].*)\.(?:json|lock|holder))$`)
 
 // Tidy removes what killed jobs left in an output folder, and the records of books that are not there.
 // It leaves running jobs alone.
@@ -103,27 +103,17 @@ func Tidy(ctx context.Context, output string) {
 		if match == nil {
 			continue
 		}
-		job, path := Job{Output: Path(output), Name: Path(match[1] + match[2])}, filepath.Join(StateFolder(output), entry.Name())
-		needed := func() bool { return strings.HasSuffix(path, ".json") && exists(job.target()) }
+		name, path := match[1]+match[2], filepath.Join(StateFolder(output), entry.Name())
+		lockPath := filepath.Join(StateFolder(output), name+".lock")
+		needed := func() bool { return strings.HasSuffix(path, ".json") && exists(filepath.Join(output, name)) }
 		if needed() {
 			continue
 		}
-		if lock, err := lockfile.Try(job.lockPath()); err == nil {
-			if lock.Enforced() && !needed() && path != job.lockPath() {
+		if lock, err := lockfile.Try(lockPath); err == nil {
+			if lock.Enforced() && !needed() && path != lockPath {
 				os.Remove(path)
 			}
 			lock.Release()
 		}
 	}
-}
-
-// Wait returns once nobody works on the job's book.
-func (j Job) Wait(ctx context.Context) error {
-	lock, err := lockfile.Wait(ctx, j.lockPath())
-	if err == nil {
-		lock.Release()
-	} else if errors.Is(err, fs.ErrNotExist) {
-		return nil
-	}
-	return err
 }

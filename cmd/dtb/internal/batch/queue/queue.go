@@ -1,10 +1,11 @@
 // Package queue sends a batch's jobs through NATS JetStream to workers that share its storage.
 //
-// A queue called NAME is two streams:
+// A queue called NAME is three streams:
 //
 //	NAME_jobs     NAME.jobs.RUN.JOB       a work queue, which all workers pull from through one durable consumer
 //	NAME_results  NAME.results.RUN.JOB    the outcome of each job, kept for a submitter that comes back
 //	              NAME.returned.RUN.JOB   one message for each time that a worker handed the job back
+//	NAME_workers  NAME.workers.ID         what each worker has in hand or cannot take, for as long as it repeats that
 //
 // JetStream does the scheduling. A job stays until it is acknowledged, goes to another worker when the
 // heartbeats stop, and is dropped as a duplicate when it is submitted again.
@@ -25,6 +26,9 @@ import (
 
 	"dtbkit/cmd/dtb/internal/batch"
 )
+
+// DefaultName is that of a queue unless several share a server.
+const DefaultName = "dtb"
 
 const (
 	messageVersion = 1

@@ -12,6 +12,7 @@ import (
 func (q *Queue) streams(ctx context.Context) (jobs, results jetstream.Stream, err error) {
 	jobs, err = q.stream(ctx, jetstream.StreamConfig{
 		Name: q.name + "_jobs", Subjects: []string{q.subject("jobs", "*.*")}, Retention: jetstream.WorkQueuePolicy, Duplicates: duplicatesKnown,
+		Discard: jetstream.DiscardNew, // a full queue makes the submitter wait, and loses no job
 	})
 	if err != nil {
 		return nil, nil, err
@@ -27,12 +28,54 @@ func (q *Queue) stream(ctx context.Context, config jetstream.StreamConfig) (jets
 	if !errors.Is(err, jetstream.ErrStreamNotFound) {
 		return stream, err
 	}
-	if stream, err = q.js.CreateStream(ctx, config); err != nil && pause(ctx) {
+	if stream, err = q.create(ctx, config); err != nil && pause(ctx) {
 		if theirs, errTheirs := q.js.Stream(ctx, config.Name); errTheirs == nil {
 			return theirs, nil // made by another client in the same instant
 		}
 	}
 	return stream, err
+}
+
+// The server's codes for a stream that its limits forbid.
+const (
+	invalidConfig    jetstream.ErrorCode = 10052
+	maxBytesRequired jetstream.ErrorCode = 10113
+)
+
+// create makes a stream, within the limits that the server's owner has set.
+func (q *Queue) create(ctx context.Context, config jetstream.StreamConfig) (jetstream.Stream, error) {
+	for sized := false; ; {
+		stream, err := q.js.CreateStream(ctx, config)
+		refusal, refused := errors.AsType[*jetstream.APIError](err)
+		switch {
+		case !refused:
+			return stream, err
+		case refusal.ErrorCode == invalidConfig && config.Duplicates > 0:
+			config.Duplicates = 0 // the server's own choice
+		case refusal.ErrorCode == maxBytesRequired && !sized:
+			config.MaxBytes, sized = q.room(ctx), true
+		case sized && config.MaxBytes > leastRoom: // others have reserved the rest
+			config.MaxBytes /= 4
+		default:
+			return nil, err
+		}
+	}
+}
+
+// A job takes about 500 bytes, and so does its outcome.
+const leastRoom, ampleRoom = 64 << 10, 64 << 20
+
+// room returns the bytes to reserve for a stream, so that all three fit in the account.
+func (q *Queue) room(ctx context.Context) int64 {
+	room := int64(ampleRoom)
+	if account, err := q.js.AccountInfo(ctx); err == nil {
+		for _, limit := range []int64{account.Limits.MaxStore / 4, account.Limits.StoreMaxStreamBytes} {
+			if limit > 0 {
+				room = min(room, limit)
+			}
+		}
+	}
+	return room
 }
 
 // consumer returns the one that all workers share.

@@ -27,6 +27,8 @@ type Submission struct {
 	Done func(batch.Outcome)
 	// Stalled is told why nothing is happening, whenever that reason changes.
 	Stalled func(reason string)
+	// Busy is told who has which book when no outcome has come for a while, whenever that changes.
+	Busy func(books []batch.Holder)
 }
 
 // submitter follows one run.
@@ -37,6 +39,11 @@ type submitter struct {
 	begun   int                  // how many of the jobs are done or open
 	open    map[string]batch.Job // by id
 	stalled string
+	// forgetful is the jobs stream, if the server remembers duplicates for less long than a submitter may stay away.
+	forgetful jetstream.Stream
+
+	silence, deserted int             // looks in a row without an outcome, and without a worker
+	told              map[string]bool // what has been said of the workers
 }
 
 // Submit puts the jobs in the queue and waits for their outcomes, through any restart of the server.
@@ -45,7 +52,7 @@ func (q *Queue) Submit(ctx context.Context, submission Submission) (err error) {
 	if len(submission.Jobs) == 0 {
 		return nil
 	}
-	s := &submitter{Queue: q, Submission: submission, open: map[string]batch.Job{}}
+	s := &submitter{Queue: q, Submission: submission, open: map[string]batch.Job{}, told: map[string]bool{}}
 	if s.ticket, err = q.takeTicket(ctx, s.Jobs[0]); err != nil {
 		return err
 	}
@@ -87,6 +94,9 @@ func (s *submitter) attach(ctx context.Context) error {
 	jobs, results, err := s.streams(ctx)
 	if err != nil {
 		return err
+	}
+	if s.forgetful = nil; jobs.CachedInfo().Config.Duplicates < duplicatesKnown {
+		s.forgetful = jobs
 	}
 	outcomes, err := results.CreateConsumer(ctx, jetstream.ConsumerConfig{
 		FilterSubject: s.subject("results", s.ticket.run+".*"), AckPolicy: jetstream.AckNonePolicy, InactiveThreshold: 5 * time.Minute, MemoryStorage: true,
@@ -135,6 +145,7 @@ func (s *submitter) attach(ctx context.Context) error {
 			return err
 		default:
 			s.stall("")
+			s.silence, s.deserted = 0, 0
 			s.finish(id, outcome)
 		}
 	}
@@ -189,43 +200,14 @@ func (s *submitter) identify(job batch.Job, earlier map[string]batch.Outcome) (_
 }
 
 func (s *submitter) publish(ctx context.Context, job batch.Job) error {
+	if s.forgetful != nil {
+		if _, err := s.forgetful.GetLastMsgForSubject(ctx, s.subject("jobs", job.ID)); !errors.Is(err, jetstream.ErrMsgNotFound) {
+			return err
+		}
+	}
 	body, err := json.Marshal(jobMessage{messageVersion, version.Generator(), job})
 	if err == nil {
 		_, err = s.js.Publish(ctx, s.subject("jobs", job.ID), body, jetstream.WithMsgID(job.ID))
 	}
 	return err
-}
-
-// idle looks into a silence.
-func (s *submitter) idle(ctx context.Context, jobs jetstream.Stream, outcomes jetstream.Consumer, received uint64) error {
-	// In this order, as an outcome is stored before its job leaves the queue.
-	workers, err := jobs.Consumer(ctx, consumerName)
-	if errors.Is(err, jetstream.ErrConsumerNotFound) {
-		s.stall(s.noWorker())
-		return nil
-	}
-	answers, errOutcomes := outcomes.Info(ctx)
-	if err := cmp.Or(err, errOutcomes); err != nil || answers.Delivered.Consumer != received {
-		return cmp.Or(err, errAttachAgain)
-	}
-	// The consumer knows better than the stream, in which a killed server can leave jobs that are done.
-	queued := workers.CachedInfo()
-	if queued.NumPending == 0 && queued.NumAckPending == 0 && answers.NumPending == 0 {
-		// Our jobs were purged. Under their old ids they would be dropped as duplicates.
-		lost := s.open
-		s.open = map[string]batch.Job{}
-		for _, job := range lost {
-			job.ID = s.ticket.run + "." + digest(job.ID)
-			s.open[job.ID] = job
-		}
-		return errAttachAgain
-	}
-	if queued.NumWaiting == 0 && queued.NumAckPending == 0 && answers.NumPending == 0 {
-		s.stall(s.noWorker())
-	}
-	return nil
-}
-
-func (s *submitter) noWorker() string {
-	return "no worker is running; start one with dtb worker --queue " + s.Servers
 }
