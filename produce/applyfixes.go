@@ -7,8 +7,6 @@ import (
 	"strings"
 	"time"
 
-	"golang.org/x/text/unicode/norm"
-
 	"dtbkit/align"
 	"dtbkit/smil"
 )
@@ -26,7 +24,7 @@ func (p *plan) applyFixes(fixes *Fixes, recordings []recording) error {
 		f.cut(cut)
 	}
 	for _, fix := range fixes.Unread {
-		if unit, ok := f.unit(fix.Line, "the unread mark", fix.ID, fix.Text); ok {
+		if unit, ok := f.unit(fix.Line, "the unread mark", fix.ID); ok {
 			for i := unit.first; i < unit.end; i++ {
 				p.job.Units[i].Unread = true
 			}
@@ -35,6 +33,11 @@ func (p *plan) applyFixes(fixes *Fixes, recordings []recording) error {
 	for _, pin := range fixes.Pins {
 		f.pin(pin)
 	}
+	for _, fix := range fixes.Departures {
+		if fix.Verdict != Dismissed && fix.Verdict != KeptForNarrator {
+			f.refuse(fix.Line, "the verdict on the departure in %s is %q, expected dismissed or kept", fix.ID, string(fix.Verdict))
+		}
+	}
 	return errors.Join(f.refusals...)
 }
 
@@ -42,35 +45,25 @@ func (f *fixer) refuse(line int, format string, args ...any) {
 	f.refusals = append(f.refusals, fmt.Errorf("%s:%d: %s", f.plan.fixesFile, line, fmt.Sprintf(format, args...)))
 }
 
-func sameText(a, b string) bool {
-	return slices.Equal(strings.Fields(norm.NFC.String(a)), strings.Fields(norm.NFC.String(b)))
+func sameText(a, b string) bool { return a == b || plain(a) == plain(b) }
+
+// sameSource compares the names of recordings, which Windows users type with backslashes.
+func sameSource(a, b string) bool {
+	return sameText(strings.ReplaceAll(a, `\`, "/"), strings.ReplaceAll(b, `\`, "/"))
 }
 
-func (f *fixer) unit(line int, what, id, text string) (fixTarget, bool) {
+// unit finds an id. One that came with its text has been followed to it by now.
+func (f *fixer) unit(line int, what, id string) (fixTarget, bool) {
 	target, ok := f.plan.targets[strings.TrimSpace(id)]
-	switch {
-	case !ok:
-		f.refuse(line, "%s for %q is stale: the book has no unit with that id%s", what, id, f.whereNow(text))
-	case text != "" && !sameText(text, target.text):
-		f.refuse(line, "%s for %s is stale: it expects %.60q, but the text there is %.60q%s", what, id, text, target.text, f.whereNow(text))
-	default:
-		return target, true
+	if !ok {
+		f.refuse(line, "%s for %q is stale: the book has no unit with that id, and the fix has no text to look for", what, id)
 	}
-	return target, false
-}
-
-func (f *fixer) whereNow(text string) string {
-	for _, unit := range f.plan.units {
-		if sameText(unit.Text, text) && text != "" {
-			return "; that text is now " + unit.ID
-		}
-	}
-	return ""
+	return target, ok
 }
 
 // moment checks that a recording exists and reaches a time.
 func (f *fixer) moment(line int, what, name string, at Seconds) (sound int, ok bool) {
-	sound = slices.IndexFunc(f.recordings, func(r recording) bool { return sameText(r.source, strings.ReplaceAll(name, `\`, "/")) })
+	sound = slices.IndexFunc(f.recordings, func(r recording) bool { return sameSource(r.source, name) })
 	switch {
 	case sound < 0:
 		f.refuse(line, "%s names the recording %q, which is not among this book's; use its source file name", what, name)
@@ -95,7 +88,7 @@ func (f *fixer) cut(cut Cut) {
 }
 
 func (f *fixer) pin(pin Pin) {
-	unit, known := f.unit(pin.Line, "the pin", pin.ID, pin.Text)
+	unit, known := f.unit(pin.Line, "the pin", pin.ID)
 	sound, exists := f.moment(pin.Line, "the pin for "+pin.ID, pin.Audio, pin.Begin)
 	if !known || !exists {
 		return
@@ -104,6 +97,10 @@ func (f *fixer) pin(pin Pin) {
 	other, twice := f.plan.pins[unit.first]
 	switch {
 	case slices.Contains(job.Pins, wanted):
+	case pin.End != 0 && pin.End <= pin.Begin:
+		f.refuse(pin.Line, "the pin for %s at %s needs an end after its begin, or none", pin.ID, clock(pin.Begin))
+	case time.Duration(pin.End) > f.recordings[sound].sound.Duration():
+		f.refuse(pin.Line, "the pin for %s ends at %s, but %s is only %s long", pin.ID, clock(pin.End), pin.Audio, clock(Seconds(f.recordings[sound].sound.Duration())))
 	case twice:
 		f.refuse(pin.Line, "the pin for %s contradicts the pin for %s on line %d", pin.ID, other.ID, other.Line)
 	case job.Units[unit.first].Unread:

@@ -3,14 +3,10 @@ package produce
 import (
 	"cmp"
 	"context"
-	"fmt"
-	"path/filepath"
-	"strings"
 
 	"dtbkit/align"
-	"dtbkit/daisy3"
 	"dtbkit/dtbook"
-	"dtbkit/edition"
+	"dtbkit/produce/internal/stage"
 )
 
 // Build makes the book and its report, and returns the report.
@@ -28,63 +24,63 @@ func Build(ctx context.Context, options Options) (*Report, error) {
 // build is the whole pipeline:
 //
 //	source -> dtbook -> units --\
-//	                             align -> edition -> format -> check -> publish
+//	                             align -> edition -> voice -> master -> format -> check -> publish
 //	recordings -> features -----/            \-> report
 //
 // A stage gets what it needs and returns what it makes. They share only the log, to which they add.
 func build(ctx context.Context, o Options) (*Report, error) {
-	if err := o.validate(); err != nil {
-		return nil, err
-	}
 	log := &log{}
-	text, folder, err := readSource(o.Source, log)
+	form, err := newDelivery(ctx, o, log)
 	if err != nil {
 		return nil, err
 	}
-	defer folder.Close()
+	source, err := readSource(ctx, o.Source, log)
+	if err != nil {
+		return nil, err
+	}
+	defer source.Close()
+	form.original = source.EPUB
+	narration, err := findNarration(o.Audio, o.Pickups, log)
+	if err != nil {
+		return nil, err
+	}
+	defer narration.close()
+	to, err := stage.Open(ctx, o.target(), append(log.inputs, o.Fixes))
+	if err != nil {
+		return nil, err
+	}
+	defer to.Discard()
+
+	book, err := newEdition(ctx, source, o, narration.main.Narrators, log)
+	if err != nil {
+		return nil, err
+	}
+	replaced := readReplaced(o, book.Metadata, to, log)
+	inherited := inheritedFixes(o, replaced, log)
+	o.Fixes = cmp.Or(o.Fixes, inherited)
 	fixes, err := readFixesFile(o.Fixes, log)
 	if err != nil {
 		return nil, err
 	}
-	sources, err := findSources(o.Audio, log)
+	recordings, err := prepareRecordings(ctx, narration, form.preparer(to), o.progress(Preparing), log)
 	if err != nil {
 		return nil, err
 	}
-	pickups, err := findSources(o.Pickups, log)
+	units, err := unlessStopped(ctx, func() ([]dtbook.Unit, error) { return book.Text.Split(o.Sync), nil })
 	if err != nil {
 		return nil, err
 	}
-	to := target{output: o.Output, report: o.ReportPath(), force: o.Force}
-	stage, err := openStage(ctx, to, log.inputs)
+	followText(fixes, o.Fixes, units, replaced, log)
+	dropForOtherRecordings(fixes, o.Fixes, inherited != "", recordings, replaced, log)
+	cutUnplayed(fixes, recordings, log)
+	plan, err := newPlan(book.Text, o.Sync, fixes, o.Fixes, recordings)
 	if err != nil {
 		return nil, err
 	}
-	defer stage.discard()
 
-	book := &edition.Edition{Text: text}
-	if book.Metadata, err = settleMetadata(text, o.Metadata, log); err != nil {
-		return nil, err
-	}
-	if book.Files, err = gatherAssets(ctx, text, folder, stage, log); err != nil {
-		return nil, err
-	}
-	if o.Strict && len(log.lacks) > 0 {
-		return nil, fmt.Errorf("--strict refuses a source that is incomplete:\n%s", strings.Join(log.lacks, "\n"))
-	}
-	recordings, err := prepareRecordings(ctx, append(sources, pickups...), o.EncodeMP3, stage, o.progress(Preparing), log)
-	if err != nil {
-		return nil, err
-	}
-	for i := len(sources); i < len(recordings); i++ {
-		recordings[i].pickup = true
-	}
-	plan, err := newPlan(text, o.Sync, fixes, o.Fixes, recordings)
-	if err != nil {
-		return nil, err
-	}
 	report := newReport(o, book.Metadata)
 	var sounds []*align.Sound
-	if sounds, report.Decoder, err = listen(ctx, recordings, o.Decoder, !o.NoCache, o.progress(Listening)); err != nil {
+	if sounds, report.Decoder, err = listen(ctx, recordings, o.Decoder, form.cache, o.progress(Listening)); err != nil {
 		return nil, err
 	}
 	aligned, err := plan.align(ctx, sounds, o.Source, o.progress(Aligning))
@@ -92,38 +88,34 @@ func build(ctx context.Context, o Options) (*Report, error) {
 		return nil, err
 	}
 	names, sound := nameRecordings(recordings, aligned, report, log)
-	explainFindings(plan, aligned, recordings, text.Tree.Name, log)
+	explainFindings(plan, aligned, recordings, book.Text.Tree.Name, log)
 	book.Files, book.Timeline = append(book.Files, sound...), layOut(plan, aligned, names, report)
-	report.Warnings = log.warnings
+	report.dismiss(fixes.Departures)
 
-	o.progress(Writing)(0)
-	if err := daisy3.Write(book, stage); err != nil {
+	if book, err = form.speak(ctx, book, markedUnread(fixes, units), to, report, log); err != nil {
 		return nil, err
 	}
-	if err := selfCheck(ctx, stage.path(""), book); err != nil {
+	if book, err = form.master(ctx, book, to, report, log); err != nil {
 		return nil, err
 	}
-	return report, stage.publish(ctx, to, report, log.inputs, func() { o.progress(Writing)(1) })
+	report.Changed = report.changedSince(replaced)
+	return report, form.ship(ctx, book, to, report, log)
 }
 
-// log is what the stages have to tell beside their results.
-type log struct {
-	warnings []Warning
-	lacks    []string // what the source lacks, which Strict refuses
-	inputs   []string // every file that was read
-}
-
-// warn adds a warning about a file; line is 0 when it has no one place.
-func (l *log) warn(file string, line int, format string, args ...any) {
-	l.warnings = append(l.warnings, Warning{File: filepath.Base(file), Line: line, Message: fmt.Sprintf(format, args...)})
-}
-
-func (l *log) warnOf(r recording, format string, args ...any) {
-	l.warnings = append(l.warnings, Warning{File: r.source, Message: fmt.Sprintf(format, args...)})
-}
-
-// substitute warns that a text lacks something, and says what took its place.
-func (l *log) substitute(text *dtbook.Document, line int, lack, remedy string) {
-	l.warn(text.Tree.Name, line, "%s; %s", lack, remedy)
-	l.lacks = append(l.lacks, Warning{File: text.Tree.Name, Line: line, Message: lack}.String())
+// unlessStopped returns as soon as ctx is done, from long work that cannot look at ctx itself.
+// The work then runs to its end unheeded, so it must touch nothing that outlives the build.
+func unlessStopped[T any](ctx context.Context, work func() (T, error)) (T, error) {
+	var result, none T
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		result, err = work()
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		return result, err
+	case <-ctx.Done():
+		return none, ctx.Err()
+	}
 }

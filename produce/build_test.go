@@ -210,7 +210,7 @@ func TestATruncatedRecordingIsRefusedWithItsPlace(t *testing.T) {
 	testenv.Run(t, "ffmpeg", "-i", sampleChapter(1), path)
 	whole := testenv.ReadFile(t, path)
 	options.Audio = []string{testenv.WriteFile(t, path, whole[:len(whole)*2/5])}
-	if _, err := produce.Build(t.Context(), options); err == nil || !strings.Contains(err.Error(), "cut.flac: the file is damaged or cut short; ffmpeg reads 00:00:1") {
+	if _, err := produce.Build(t.Context(), options); err == nil || !strings.Contains(err.Error(), "cut.flac: the file is damaged or cut short: ffmpeg reads 1") {
 		t.Errorf("got %v, want about 16 of its 40 seconds named", err)
 	}
 }

@@ -88,8 +88,9 @@ func TestFixesAreObeyedExactly(t *testing.T) {
 func TestBadFixesAreRefusedByName(t *testing.T) {
 	const pin = `{"id": "s5", "audio": "chapter1.mp3", "begin": 15}`
 	for fixes, want := range map[string]string{
-		`"unread": [{"id": "s99"}]`:                                                   `:2: the unread mark for "s99" is stale`,
-		`"unread": [{"id": "s5", "text": "What She Sang"}]`:                           "; that text is now s18",
+		`"unread": [{"id": "s99"}]`: `:2: the unread mark for "s99" is stale`,
+		`"pins": [{"id": "s5", "audio": "chapter1.mp3", "begin": 15, "end": 14}]`:     "needs an end after its begin, or none",
+		`"departures": [{"id": "s5", "verdict": "maybe"}]`:                            `is "maybe", expected dismissed or kept`,
 		`"pins": [{"id": "s5", "audio": "001.mp3", "begin": 1}]`:                      `the pin for s5 names the recording "001.mp3"`,
 		`"pins": [{"id": "s5", "audio": "chapter1.mp3", "begin": 99}]`:                "chapter1.mp3 is only 0:00:39.941 long",
 		`"pins": [{"id": "s5", "audio": "chapter1.mp3"}]`:                             "the pin for s5 needs a begin",

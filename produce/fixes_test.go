@@ -53,7 +53,7 @@ func TestFaultyFixesAreRefusedWithTheirLine(t *testing.T) {
 		"null":                                   "f.json:1: this holds a JSON null, expected an object",
 		"[]":                                     "f.json:1: this holds a JSON array, expected an object",
 		`{"version": 2}`:                         "f.json:1: the fixes have version 2, expected 1",
-		"{\n\"pinz\": []}":                       `f.json:2: unknown field "pinz", expected version, pins, unread or cut`,
+		"{\n\"pinz\": []}":                       `f.json:2: unknown field "pinz", expected version, pins, unread, cut, accepted, kept or departures`,
 		"{\"pins\": [\n{\"start\": 1}]}":         `f.json:2: unknown field "start"`,
 		"{\n\"pins\": {}}":                       "f.json:2: expected a list",
 		"{\"pins\": [{},\n{\"id\": 12}]}":        "f.json:2: id holds a JSON number, expected text in quotes",

@@ -2,7 +2,6 @@ package produce
 
 import (
 	"context"
-	"crypto/sha256"
 	"fmt"
 
 	"dtbkit/align"
@@ -12,7 +11,7 @@ import (
 )
 
 // listen returns what the aligner needs of each recording, and decodes only those that are not in the cache.
-func listen(ctx context.Context, recordings []recording, wanted audio.Decoder, cached bool, progress func(float64)) (sounds []*align.Sound, decoder audio.Decoder, err error) {
+func listen(ctx context.Context, recordings []recording, wanted audio.Decoder, store *cache.Cache, progress func(float64)) (sounds []*align.Sound, decoder audio.Decoder, err error) {
 	all := make([]*audio.Recording, len(recordings))
 	for i, r := range recordings {
 		all[i] = r.sound
@@ -20,23 +19,20 @@ func listen(ctx context.Context, recordings []recording, wanted audio.Decoder, c
 	if len(all) == 0 {
 		return nil, "", nil
 	}
-	if decoder, err = wanted.Resolve(all); err != nil {
+	if decoder, err = wanted.ForListening(); err != nil {
 		return nil, "", err
 	}
-	store := cache.User()
-	if !cached || store == nil {
+	if store == nil {
 		sounds, err = align.Listen(ctx, all, decoder, progress)
 		return sounds, decoder, err
 	}
 	keys, sounds := make([]string, len(all)), make([]*align.Sound, len(all))
 	err = parallel.Each(ctx, len(all), func(i int) error {
-		digest := sha256.New()
-		err := copyFile(ctx, digest, recordings[i].staged)
-		keys[i] = fmt.Sprintf("%x-%s-%d", digest.Sum(nil), decoder, align.SoundVersion)
+		keys[i] = fmt.Sprintf("%s-%s-%d", recordings[i].Digest, decoder, align.SoundVersion)
 		if sound := new(align.Sound); sound.UnmarshalBinary(store.Get(keys[i])) == nil && sound.Duration() == all[i].Duration() {
 			sounds[i] = sound
 		}
-		return err
+		return nil
 	})
 	if err != nil {
 		return nil, "", err

@@ -14,6 +14,7 @@ import (
 	"dtbkit/edition"
 	"dtbkit/internal/xmltree"
 	opf "dtbkit/package"
+	"dtbkit/produce/internal/usage"
 )
 
 // Metadata overrides a source's own. Empty fields change nothing.
@@ -42,9 +43,14 @@ type settler struct {
 }
 
 func settleMetadata(text *dtbook.Document, given Metadata, log *log) (edition.Metadata, error) {
-	today, err := buildDate()
+	today, err := buildDay()
 	if err != nil {
 		return edition.Metadata{}, err
+	}
+	for e := range text.Head().Elements() {
+		if day := dayOfMoment.FindStringSubmatch(e.Attr("content")); day != nil && isDate(e.Attr("name")) {
+			e.SetAttr("content", day[1])
+		}
 	}
 	s, book := &settler{text, log, edition.Metadata{Retitled: given.Title != ""}}, text.Book()
 	rootLanguage := cmp.Or(book.Inherited("xml:lang"), book.Child("bodymatter").Attr("xml:lang"))
@@ -53,7 +59,7 @@ func settleMetadata(text *dtbook.Document, given Metadata, log *log) (edition.Me
 	s.meta.UID = s.settle("dtb:uid", "--uid", given.UID, s.doc.LikelyUID)
 	s.meta.Language = s.settle("dc:Language", "--language", given.Language, func() string { return cmp.Or(rootLanguage, "und") })
 	s.settle("dc:Publisher", "--publisher", given.Publisher, func() string { return "Unknown" })
-	s.settle("dc:Date", "", "", func() string { return today })
+	s.settle("dc:Date", "", "", func() string { return today.Format(time.DateOnly) })
 	if narrator := xmltree.Collapse(given.Narrator); narrator != "" {
 		s.doc.SetMeta("dtb:narrator", narrator)
 	}
@@ -105,6 +111,13 @@ func (s *settler) settle(name, flag, given string, standIn func() string) string
 	return value
 }
 
+// dayOfMoment matches a date with a time or a time zone, for which the standard's form has no room.
+var dayOfMoment = regexp.MustCompile(`^\s*(\d{4}-\d\d-\d\d)(?:[T ]\d\d:?\d\d[\d:.,]*)? ?(?:Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)?\s*$`)
+
+func isDate(name string) bool {
+	return name == "dc:Date" || strings.HasPrefix(name, "dtb:") && strings.HasSuffix(name, "Date")
+}
+
 func wellFormed(name, value string) bool {
 	switch {
 	case name == "dc:Language":
@@ -112,7 +125,7 @@ func wellFormed(name, value string) bool {
 	case name == "dtb:revision":
 		_, err := strconv.ParseUint(value, 10, 32)
 		return err == nil
-	case name == "dc:Date" || strings.HasPrefix(name, "dtb:") && strings.HasSuffix(name, "Date"):
+	case isDate(name):
 		_, err := time.Parse(time.DateOnly[:min(len(value), len(time.DateOnly))], value)
 		return err == nil && slices.Contains([]int{4, 7, 10}, len(value))
 	}
@@ -175,14 +188,15 @@ func qualified(entry opf.Entry, following []*dtbook.Node) opf.Entry {
 	return entry
 }
 
-func buildDate() (string, error) {
+// buildDay has no time of day, so that the builds of one day give the same bytes.
+func buildDay() (time.Time, error) {
 	now := time.Now()
 	if epoch := os.Getenv("SOURCE_DATE_EPOCH"); epoch != "" {
 		seconds, err := strconv.ParseInt(epoch, 10, 64)
 		if err != nil {
-			return "", usagef("SOURCE_DATE_EPOCH is %q, expected seconds since 1970", epoch)
+			return now, usage.Errorf("SOURCE_DATE_EPOCH is %q, expected seconds since 1970", epoch)
 		}
 		now = time.Unix(seconds, 0)
 	}
-	return now.UTC().Format(time.DateOnly), nil
+	return now.UTC().Truncate(24 * time.Hour), nil
 }

@@ -1,25 +1,29 @@
-// Package produce builds a DAISY 3 talking book from a text and its narration.
+// Package produce builds a talking book from a text and its narration, and converts one between formats.
 //
-// build.go has the stages in order, and each has a file of its own. The book is written beside its target and renamed into
+// build.go and convert.go have the stages in order. The book is written beside its target and renamed into
 // place, so a failure at any point leaves no half book and harms no earlier one.
 package produce
 
 import (
 	"cmp"
+	"context"
 	"errors"
-	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
+	"strings"
 
 	"dtbkit/audio"
 	"dtbkit/dtbook"
+	"dtbkit/produce/internal/stage"
+	"dtbkit/produce/internal/usage"
 )
 
 // Options say what to build. Only Source and Output are required.
 type Options struct {
-	// Source is the path of the text.
+	// Source is the path of the text: a file, or a folder or zip file of them.
 	Source string
-	// Audio lists recordings, folders of them and playlists. With none, the book is text-only.
+	// Audio lists recordings, folders and zip files of them, playlists and finished books. With none, the book is text-only.
 	Audio []string
 	// Pickups lists recordings of re-read sentences, in the same way. Each replaces an earlier take or fills unread text.
 	Pickups []string
@@ -88,19 +92,7 @@ const (
 var ErrNeedsReview = errors.New("some of the book is doubtful, unread or extra, which --strict does not accept")
 
 // UsageError is a wrong option, or an input that cannot be opened.
-type UsageError struct{ Err error }
-
-func (e *UsageError) Error() string { return e.Err.Error() }
-func (e *UsageError) Unwrap() error { return e.Err }
-
-func usagef(format string, args ...any) error { return &UsageError{fmt.Errorf(format, args...)} }
-
-func cannotOpen(path string, err error) error {
-	if cause, ok := errors.AsType[*os.PathError](err); ok {
-		err = cause.Err
-	}
-	return usagef("cannot open %s: %w", path, err)
-}
+type UsageError = usage.Error
 
 // ReportPath returns where the report goes.
 func (o Options) ReportPath() string {
@@ -111,23 +103,47 @@ func (o Options) ReportPath() string {
 	return cmp.Or(o.Report, folder+".report.json")
 }
 
+func (o Options) named(extension string) bool {
+	return strings.EqualFold(filepath.Ext(filepath.Clean(o.Output)), extension)
+}
+
+func (o Options) format() Format {
+	if o.named(".epub") {
+		return cmp.Or(o.To, EPUB3)
+	}
+	return cmp.Or(o.To, DAISY3)
+}
+
+func (o Options) target() stage.Target {
+	// An earlier version took any name for a folder's.
+	info, err := os.Stat(o.Output)
+	zipped := (o.named(".zip") || o.named(".epub")) && (err != nil || !info.IsDir() || !stage.IsOurs(os.DirFS(o.Output)))
+	return stage.Target{Output: filepath.Clean(o.Output), Report: o.ReportPath(), Zipped: zipped, Force: o.Force}
+}
+
 func (o Options) validate() error {
-	if o.Source == "" || o.Output == "" {
-		return usagef("a source and an output folder are both needed")
+	switch {
+	case o.Source == "" || o.Output == "":
+		return usage.Errorf("a source and an output folder are both needed")
+	case !slices.Contains([]Format{DAISY3, DAISY202, EPUB3}, o.format()):
+		return usage.Errorf("the format is %q, expected daisy3, daisy202 or epub3", string(o.To))
+	case o.named(".epub") && o.format() != EPUB3:
+		return usage.Errorf("%s is named as an EPUB, but the format is %s; choose a folder, or a name that ends in .zip", o.Output, o.To)
 	}
 	if err := errors.Join(o.Sync.Validate(), o.Decoder.Validate(), o.Metadata.validate()); err != nil {
-		return &UsageError{err}
-	}
-	if o.To != "" && o.To != DAISY3 || o.AudioOnly || o.Profile != "" || o.Voice != "" || o.VoiceCommand != "" {
-		return usagef("this version writes only DAISY 3 with its text, and neither masters nor speaks")
+		return &UsageError{Err: err}
 	}
 	return nil
 }
 
-func (o Options) progress(stage Stage) func(float64) {
+// Sweep removes what killed builds left beside the books in folder, and puts back a book or a report that one
+// was replacing. It leaves running builds alone. Build does the same for its own book.
+func Sweep(ctx context.Context, folder string) { stage.Sweep(ctx, folder) }
+
+func (o Options) progress(of Stage) func(float64) {
 	return func(done float64) {
 		if o.Progress != nil {
-			o.Progress(stage, done)
+			o.Progress(of, done)
 		}
 	}
 }

@@ -4,157 +4,155 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
-	"os"
 	"path/filepath"
 	"slices"
 	"strconv"
-	"strings"
 	"sync"
+	"time"
 
 	"dtbkit/align"
 	"dtbkit/audio"
 	"dtbkit/edition"
 	"dtbkit/internal/parallel"
-	opf "dtbkit/package"
+	"dtbkit/produce/internal/recordings"
+	"dtbkit/smil"
 )
 
 // recording is one sound file on its way into the book.
 type recording struct {
-	path string
+	*recordings.Prepared
 	// source is what fixes and messages call it: its file name, with as many folders as make that unique.
 	source string
 	pickup bool // it holds re-read sentences; such recordings come last
 	// sound is the file that ships: times are always taken from that.
-	sound     *audio.Recording
-	staged    string // its path in the stage
-	converted string // why it is not a copy, if it is not
+	sound  *audio.Recording
+	played []smil.Clip // by the finished book that it comes from, if it does
 }
 
-func findSources(paths []string, log *log) ([]string, error) {
-	files, err := FindRecordings(paths)
-	log.inputs = slices.Concat(log.inputs, paths, files)
-	return files, err
+// FindRecordings turns files, folders, playlists and wildcards into the list of files that hold their recordings.
+//
+// A folder gives its recordings in natural order, 2 before 10, with those of its disc folders; one that has none of its
+// own gives those of all its sub-folders. A playlist is M3U, PLS, or a .txt file with a path on each line.
+// A zip file of recordings, or a zipped book, stands for itself.
+func FindRecordings(paths []string) (files []string, err error) {
+	found, err := recordings.Find(paths)
+	if err != nil {
+		return nil, err
+	}
+	return found.Files, found.Close()
 }
 
-func sourceNames(files []string) []string {
-	names := make([]string, len(files))
-	for depth, clash := 1, true; clash; depth++ {
-		clash = false
-		owners := map[string]string{}
-		for i, file := range files {
-			file, _ = filepath.Abs(file)
-			parts := strings.Split(filepath.ToSlash(file), "/")
-			names[i] = strings.ToValidUTF8(strings.Join(parts[max(0, len(parts)-depth):], "/"), "\ufffd")
-			if owner, seen := owners[names[i]]; seen && owner != file && depth < len(parts) {
-				clash = true
-			}
-			owners[names[i]] = file
+// narration is the recordings that the user named.
+type narration struct{ main, pickups *recordings.Found }
+
+func findNarration(audio, pickups []string, log *log) (n narration, err error) {
+	if n.main, err = recordings.Find(audio); err != nil {
+		return n, err
+	}
+	if n.pickups, err = recordings.Find(pickups); err != nil {
+		return n, errors.Join(err, n.main.Close())
+	}
+	// Pick-ups that lie among the recordings are pick-ups only.
+	n.main.Sources = slices.DeleteFunc(n.main.Sources, func(s recordings.Source) bool {
+		return slices.ContainsFunc(n.pickups.Sources, func(pickup recordings.Source) bool { return sameFile(s.Path, pickup.Path) })
+	})
+	log.read(slices.Concat(audio, pickups, n.main.Files, n.pickups.Files)...)
+	for _, passed := range slices.Concat(n.main.Passed, n.pickups.Passed) {
+		if !slices.ContainsFunc(log.inputs, func(input string) bool { return isWithin(input, passed) }) {
+			log.warn(passed, 0, "the recordings in here were not used, as others lie beside it; to use them, give it as AUDIO too")
 		}
 	}
-	return names
+	log.add(slices.Concat(n.main.Warnings, n.pickups.Warnings))
+	return n, nil
 }
 
-// prepareRecordings measures every recording, and puts it in the stage in a format that the standard allows.
-func prepareRecordings(ctx context.Context, files []string, encodeMP3 bool, stage *stage, progress func(float64), log *log) ([]recording, error) {
+func isWithin(path, folder string) bool {
+	path, _ = filepath.Abs(path)
+	folder, _ = filepath.Abs(folder)
+	inner, err := filepath.Rel(folder, path)
+	return err == nil && filepath.IsLocal(inner)
+}
+
+func (n narration) close() { _, _ = n.main.Close(), n.pickups.Close() } // only read
+
+// prepareRecordings measures every recording, and puts it in the stage in a form that the book may hold.
+func prepareRecordings(ctx context.Context, n narration, preparer recordings.Preparer, progress func(float64), log *log) ([]recording, error) {
+	sources := slices.Concat(n.main.Sources, n.pickups.Sources)
+	all, err := prepareAll(ctx, sources, recordings.Names(sources, len(n.main.Sources)), "recording-", preparer, progress, log)
+	for i := range all {
+		all[i].pickup = i >= len(n.main.Sources)
+	}
+	return all, err
+}
+
+func prepareAll(ctx context.Context, sources []recordings.Source, names []string, scratch string, preparer recordings.Preparer,
+	progress func(float64), log *log,
+) ([]recording, error) {
 	var counting sync.Mutex
-	recordings, names, done := make([]recording, len(files)), sourceNames(files), 0
-	err := parallel.Each(ctx, len(recordings), func(i int) error {
-		recordings[i] = recording{path: files[i], source: names[i], staged: stage.scratch("recording-" + strconv.Itoa(i))}
-		err := recordings[i].prepare(ctx, encodeMP3, stage)
+	all, done := make([]recording, len(sources)), 0
+	err := parallel.Each(ctx, len(all), func(i int) error {
+		prepared, err := unlessStopped(ctx, func() (*recordings.Prepared, error) {
+			return preparer.Prepare(ctx, sources[i], scratch+strconv.Itoa(i))
+		})
+		if err != nil {
+			return err
+		}
+		all[i] = recording{Prepared: prepared, source: names[i], sound: prepared.Sound, played: sources[i].Played}
 		counting.Lock()
 		defer counting.Unlock()
 		done++
-		progress(float64(done) / float64(len(recordings)))
-		return err
+		progress(float64(done) / float64(len(all)))
+		return nil
 	})
 	if err != nil {
 		return nil, err
 	}
-	for _, r := range recordings {
-		if r.converted != "" {
-			log.warnOf(r, "%s", r.converted)
-		}
-		if r.sound.VBR {
-			log.warnOf(r, "the bit rate varies (VBR), and players seek badly in such files; export it at a constant bit rate")
-		}
-		if r.sound.Skipped > 0 {
-			log.warnOf(r, "%d bytes between its frames are not sound; the file may be damaged, and players may skip there", r.sound.Skipped)
+	for _, r := range all {
+		for _, warning := range r.Warnings {
+			log.warnOf(r, "%s", warning)
 		}
 	}
-	return recordings, nil
+	return all, nil
 }
 
-func (r *recording) prepare(ctx context.Context, encodeMP3 bool, stage *stage) error {
-	sound, err := audio.OpenFile(r.path)
-	unsupported, isUnsupported := errors.AsType[*audio.UnsupportedError](err)
-	if _, unopened := errors.AsType[*os.PathError](err); unopened {
-		return cannotOpen(r.path, err)
-	}
-	switch {
-	case isUnsupported && unsupported.Kind == "":
-		if failure := audio.Transcode(ctx, r.path, r.staged); failure != nil {
-			return errors.Join(unsupported, failure)
+// cutUnplayed cuts what a finished book leaves out of its recordings, such as retakes, unless a pin lies there.
+func cutUnplayed(fixes *Fixes, all []recording, log *log) {
+	const shortest = time.Second // less is a pause between clips, which helps to find their edges
+	for _, r := range all {
+		if r.played == nil {
+			continue
 		}
-		r.converted, err = "converted to MP3, as the standard does not allow its format", nil
-	case isUnsupported:
-		r.converted = fmt.Sprintf("converted from %s to MP3, which every player reads", unsupported.Kind)
-		err = audio.Transcode(ctx, r.path, r.staged)
-	case err != nil:
-	case sound.Format == audio.WAV && encodeMP3:
-		err = audio.Transcode(ctx, r.path, r.staged)
-	case !sound.Conforming:
-		r.converted = "rewritten as plain PCM WAV, the only kind that the standard allows"
-		err = stage.create(r.staged, func(file *os.File) error { return sound.WritePCM(ctx, file) })
-	default:
-		r.sound = sound
-		return stage.create(r.staged, func(file *os.File) error { return copyFile(ctx, file, r.path) })
-	}
-	if err != nil {
-		return err
-	}
-	if r.sound, err = audio.OpenFile(r.staged); err != nil {
-		return fmt.Errorf("%s: its conversion failed: %w", r.path, err)
-	}
-	r.sound.Name = r.path
-	return nil
-}
-
-func copyFile(ctx context.Context, to io.Writer, path string) error {
-	from, err := os.Open(path)
-	if err != nil {
-		return err
-	}
-	defer from.Close()
-	for ctx.Err() == nil {
-		const between = 64 << 20 // bytes between looks at ctx
-		if _, err := io.CopyN(to, from, between); errors.Is(err, io.EOF) {
-			return nil
-		} else if err != nil {
-			return err
+		var reached, total time.Duration
+		for _, clip := range append(slices.Clip(r.played), smil.Clip{Begin: r.sound.Duration() - r.Delay}) {
+			gap := Clip{r.source, Seconds(reached), Seconds(min(clip.Begin+r.Delay, r.sound.Duration()))}
+			pinned := slices.ContainsFunc(fixes.Pins, func(pin Pin) bool {
+				return sameSource(pin.Audio, r.source) && pin.Begin < gap.End && max(pin.Begin, pin.End-1) >= gap.Begin
+			})
+			if length := time.Duration(gap.End - gap.Begin); length >= shortest && !pinned {
+				fixes.Cut, total = append(fixes.Cut, Cut{Clip: gap}), total+length
+			}
+			reached = max(reached, clip.End+r.Delay)
+		}
+		if total > 0 {
+			log.warnOf(r, "the book that it comes from does not play %v of it, and neither does this one", total.Round(time.Second))
 		}
 	}
-	return ctx.Err()
 }
 
 // nameRecordings numbers the recordings in playing order, so that a plain MP3 player also gets them right,
 // and lists them in the report. One that no clip plays, as when all of it is cut, is left out.
-func nameRecordings(recordings []recording, aligned *align.Result, report *Report, log *log) (names []string, files []edition.File) {
-	names, played := make([]string, len(recordings)), playedSounds(aligned)
+func nameRecordings(all []recording, aligned *align.Result, report *Report, log *log) (names []string, files []edition.File) {
+	names, played := make([]string, len(all)), playedSounds(aligned)
 	for _, i := range aligned.Order {
-		r := recordings[i]
+		r := all[i]
 		if !played[i] {
 			log.warnOf(r, "no clip plays it, so it is not in the book")
 			continue
 		}
-		extension, mediaType := ".mp3", opf.TypeMP3
-		if r.sound.Format == audio.WAV {
-			extension, mediaType = ".wav", opf.TypeWAV
-		}
-		names[i] = fmt.Sprintf("%0*d%s", max(3, len(strconv.Itoa(len(recordings)))), len(files)+1, extension)
-		file := fileAt(r.staged, names[i], mediaType)
-		file.Sound = r.sound
-		files, report.Recordings = append(files, file), append(report.Recordings, ReportRecording{Audio: names[i], Source: r.source, Duration: Seconds(r.sound.Duration())})
+		extension, mediaType := r.Type()
+		names[i] = fmt.Sprintf("%0*d%s", max(3, len(strconv.Itoa(len(all)))), len(files)+1, extension)
+		files = append(files, edition.File{Name: names[i], MediaType: mediaType, Open: r.Open, Sound: r.sound})
+		report.Recordings = append(report.Recordings, ReportRecording{Audio: names[i], Source: r.source, Duration: Seconds(r.sound.Duration()), Mended: r.Mended})
 	}
 	return names, files
 }

@@ -18,6 +18,7 @@ import (
 	"dtbkit/edition"
 	"dtbkit/internal/finding"
 	"dtbkit/internal/version"
+	"dtbkit/produce/internal/usage"
 )
 
 const reportVersion = 1
@@ -68,6 +69,8 @@ type ReportRecording struct {
 	// Source is empty for the synthetic voice, and for a mastered recording, which has Origins.
 	Source   string  `json:"source"`
 	Duration Seconds `json:"duration"`
+	// Mended tells what was wrong with its headers, which the book's copy has right.
+	Mended string `json:"mended,omitempty"`
 }
 
 // Status is the verdict on a unit.
@@ -156,7 +159,7 @@ func (r *Report) NeedsReview() bool { return r.Count(OK) < len(r.Units) || len(r
 func ReadReport(path string) (*Report, error) {
 	file, err := os.Open(path)
 	if err != nil {
-		return nil, cannotOpen(path, err)
+		return nil, usage.CannotOpen(path, err)
 	}
 	defer file.Close()
 	source, err := readJSON(file, path)
@@ -231,6 +234,11 @@ func newReport(o Options, meta edition.Metadata) *Report {
 	}
 	in := ReportInputs{Source: relative(o.Source), Fixes: relative(o.Fixes), Sync: o.Sync, EncodeMP3: o.EncodeMP3, Metadata: o.Metadata}
 	in.To, in.AudioOnly, in.Profile, in.Voice, in.VoiceCommand = o.To, o.AudioOnly, o.Profile, o.Voice, o.VoiceCommand
+	if isProfileFile(o.Profile) { // a slash tells it from a name
+		if in.Profile = relative(o.Profile); !strings.Contains(in.Profile, "/") {
+			in.Profile = "./" + in.Profile
+		}
+	}
 	for _, input := range o.Pickups {
 		in.Pickups = append(in.Pickups, relative(input))
 	}

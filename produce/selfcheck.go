@@ -3,33 +3,28 @@ package produce
 import (
 	"context"
 	"fmt"
-	"os"
 	"strings"
 
 	"dtbkit/audio"
 	"dtbkit/check"
 	"dtbkit/daisy3"
 	"dtbkit/dtbook"
-	"dtbkit/edition"
 	"dtbkit/internal/xmltree"
 )
 
 // selfCheck checks the staged book as dtb check would, and keeps one with errors from being published.
-func selfCheck(ctx context.Context, folder string, book *edition.Edition) error {
-	options := check.Options{Trusted: true, Measured: map[string]*audio.Recording{}}
+func selfCheck(ctx context.Context, path string, text *dtbook.Document, measured map[string]*audio.Recording) error {
+	options := check.Options{Trusted: true, Measured: measured}
 	for _, rule := range check.Rules() {
 		if rule.Severity == check.Warning {
 			options.Ignore = append(options.Ignore, rule.Name)
 		}
 	}
-	for _, f := range book.Files {
-		options.Measured[f.Name] = f.Sound
-	}
-	report, err := check.Book(ctx, os.DirFS(folder), daisy3.PackageFile, options)
+	report, err := check.Path(ctx, path, options)
 	if err != nil || !report.Fails(check.Error) {
 		return err
 	}
-	return explainErrors(report, book.Text)
+	return explainErrors(report, text)
 }
 
 // explainErrors leads to the source where the fault is in the text, and owns up to the rest.

@@ -13,12 +13,15 @@ import (
 )
 
 func TestSelfCheckStopsAFaultyBook(t *testing.T) {
-	parent := t.TempDir()
+	parent, source := t.TempDir(), t.TempDir()
+	if err := os.CopyFS(source, os.DirFS(testenv.Project("testdata", "sample"))); err != nil {
+		t.Fatal(err)
+	}
 	_, err := Build(t.Context(), Options{
-		Source: testenv.Project("testdata", "sample", "book.xml"), Output: filepath.Join(parent, "out"),
+		Source: filepath.Join(source, "book.xml"), Output: filepath.Join(parent, "out"),
 		Progress: func(stage Stage, _ float64) {
-			if images, _ := filepath.Glob(filepath.Join(parent, ".*", "work-asset-0")); stage == Writing && len(images) > 0 {
-				testenv.WriteFile(t, images[0], "no picture")
+			if stage == Writing {
+				testenv.WriteFile(t, filepath.Join(source, "bell.svg"), "no picture")
 			}
 		},
 	})

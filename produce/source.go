@@ -1,13 +1,17 @@
 package produce
 
 import (
-	"cmp"
+	"context"
 	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"dtbkit/convert"
-	"dtbkit/dtbook"
+	"dtbkit/edition"
+	"dtbkit/internal/assets"
+	"dtbkit/produce/internal/usage"
 )
 
 // openInput opens a file that the user named.
@@ -17,36 +21,58 @@ func openInput(path string, log *log) (*os.File, error) {
 		err = errors.New("it is a folder, expected a file")
 	}
 	if err != nil {
-		return nil, cannotOpen(path, err)
+		return nil, usage.CannotOpen(path, err)
 	}
 	file, err := os.Open(path)
 	if err != nil {
-		return nil, cannotOpen(path, err)
+		return nil, usage.CannotOpen(path, err)
 	}
-	log.inputs = append(log.inputs, path)
+	log.read(path)
 	return file, nil
 }
 
-// readSource returns the text, and the folder in which its images and style sheets are.
-func readSource(path string, log *log) (*dtbook.Document, *os.Root, error) {
-	file, err := openInput(path, log)
-	if err != nil {
-		return nil, nil, err
+func readSource(ctx context.Context, path string, log *log) (*convert.Source, error) {
+	source, err := unlessStopped(ctx, func() (*convert.Source, error) { return convert.Open(path) })
+	if _, ok := errors.AsType[*convert.PathError](err); ok {
+		return nil, &UsageError{Err: err}
+	} else if err != nil {
+		return nil, err
 	}
-	defer file.Close()
-	folder, err := os.OpenRoot(filepath.Dir(path))
-	if err != nil {
-		return nil, nil, cannotOpen(filepath.Dir(path), err)
+	log.read(source.Inputs...)
+	log.add(source.Warnings)
+	return source, nil
+}
+
+// newEdition returns the book as far as its source makes it: the text, its metadata, and the files that it names.
+// narrators are those of the recordings, for a text that names none.
+func newEdition(ctx context.Context, source *convert.Source, o Options, narrators []string, log *log) (book *edition.Edition, err error) {
+	if o.AudioOnly && len(o.Audio)+len(o.Pickups) == 0 && o.Voice+o.VoiceCommand == "" {
+		return nil, usage.Errorf("--audio-only needs recordings or a voice: %w", edition.ErrNoSound)
 	}
-	source, err := convert.Read(file, path, folder.FS())
-	if err != nil {
-		return nil, nil, cmp.Or(err, folder.Close())
+	book = &edition.Edition{Text: source.Document, AudioOnly: o.AudioOnly}
+	if o.Metadata.Narrator == "" && book.Text.Meta("dtb:narrator") == "" {
+		o.Metadata.Narrator = strings.Join(narrators, "; ")
 	}
-	log.inputs = append(log.inputs, source.Inputs...)
-	for _, w := range source.Warnings {
-		if log.warn(w.File, w.Line, "%s", w.Message); w.Incomplete {
-			log.lacks = append(log.lacks, w.String())
+	if book.Metadata, err = settleMetadata(book.Text, o.Metadata, log); err != nil {
+		return nil, err
+	}
+	if kept := source.EPUB != nil && o.format() == EPUB3; !o.AudioOnly && !kept { // a publisher's EPUB brings its own files
+		gathered, err := assets.Gather(ctx, book.Text, source.Files)
+		if err != nil {
+			return nil, err
 		}
+		for _, w := range gathered.Warnings {
+			log.warn(w.File, w.Line, "%s", w.Message)
+		}
+		for _, name := range gathered.Inputs {
+			if source.Folder != "" {
+				log.read(filepath.Join(source.Folder, name))
+			}
+		}
+		book.Files, log.lacks = gathered.Files, append(log.lacks, gathered.Lacks...)
 	}
-	return source.Document, folder, nil
+	if o.Strict && len(log.lacks) > 0 {
+		return nil, fmt.Errorf("--strict refuses a source that is incomplete:\n%s", strings.Join(log.lacks, "\n"))
+	}
+	return book, nil
 }

@@ -16,33 +16,37 @@ func init() { commands = append(commands, newBuildCommand) }
 func newBuildCommand() *cobra.Command {
 	var options produce.Options
 	cmd := &cobra.Command{
-		Use:   "build SOURCE [AUDIO...] -o DIR",
+		Use:   "build SOURCE [AUDIO...] -o OUT",
 		Short: "Align a text with its narration and write a talking book",
-		Long: `Build aligns SOURCE with the recordings and writes a DAISY 3 book to DIR, and a
-report of where to listen to DIR.report.json.
+		Long: `Build aligns SOURCE with the recordings and writes a talking book to OUT, and a
+report of where to listen to OUT.report.json.
 
-AUDIO is a folder (in natural order: 2 before 10), a playlist, or files. MP3 and
-WAV need nothing else; other formats need ffmpeg. With no AUDIO the book is text-only.`,
-		Example: `  dtb build book.xml recordings/ -o out
-  dtb build book.xml part1.wav part2.wav -o out --audio-format mp3 --narrator "A. Reader"
-  dtb build book.xml recordings/ -o out --fixes fixes.json --force
-  dtb build book.xml -o text-only`,
+SOURCE is DTBook, EPUB, Word, HTML, Markdown or plain text, or a folder or zip
+file of such texts.
+
+AUDIO is a folder (in natural order: 2 before 10), a zip file, a playlist, files,
+or a finished book. MP3 and WAV need nothing else; other formats need ffmpeg.
+With no AUDIO the book is text-only.
+
+OUT is a folder, or a file that ends in .zip or .epub.`,
+		Example: `  dtb build book.docx recordings/ -o out
+  dtb build book.epub recordings/ -o read-along.epub --narrator "A. Reader"
+  dtb build book.xml recordings/ -o out.zip --to daisy202 --profile library
+  dtb build book.xml recordings/ -o out --pickups retakes.wav --force
+  dtb build book.xml -o spoken --voice espeak-ng`,
 		Args: needArgs(true, "SOURCE"),
 	}
 	settle := addBuildFlags(cmd, &options)
 	flags := cmd.Flags()
-	flags.StringVarP(&options.Output, "output", "o", "", "the book's folder, `DIR` (required)")
-	flags.StringVar(&options.Report, "report", "", "write the report to `FILE` instead of DIR.report.json")
+	addOutputFlags(cmd, &options)
 	flags.StringVar(&options.Fixes, "fixes", "", "obey the pins, unread marks and cuts in `FILE`")
 	flags.StringArrayVar(&options.Pickups, "pickups", nil, "take re-read sentences from `AUDIO`, in place of their earlier takes; may be repeated")
-	flags.BoolVar(&options.Force, "force", false, "replace DIR if it is a book that dtb built")
 	flags.StringVar(&options.Metadata.Title, "title", "", "the title, in place of the source's")
 	flags.StringVar(&options.Metadata.UID, "uid", "", "the unique identifier, in place of the source's")
 	flags.StringVar(&options.Metadata.Language, "language", "", "the language `TAG`, such as en or pt-BR, in place of the source's")
 	flags.StringVar(&options.Metadata.Publisher, "publisher", "", "the publisher, in place of the source's")
 	flags.StringVar(&options.Metadata.Narrator, "narrator", "", "the narrator's name")
-	cobra.CheckErr(cmd.MarkFlagRequired("output"))
-	cobra.CheckErr(cmd.MarkFlagDirname("output"))
+	cmd.MarkFlagsMutuallyExclusive("fixes", "no-fixes")
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		settle()
@@ -80,15 +84,23 @@ func addBuildFlags(cmd *cobra.Command, options *produce.Options) (settle func())
 	options.Sync, options.Decoder = dtbook.Sentence, audio.Auto
 	format := "keep"
 	choiceFlag(cmd, &options.Sync, "sync", "the size of a clip", "paragraph", "sentence", "word")
-	choiceFlag(cmd, &options.Decoder, "decoder", "what decodes MP3; auto takes ffmpeg when it is installed and faster", "auto", "builtin", "ffmpeg")
+	choiceFlag(cmd, &options.Decoder, "decoder", "what decodes MP3; auto aligns with the built-in decoder, so every machine gives the same book", "auto", "builtin", "ffmpeg")
 	choiceFlag(cmd, &format, "audio-format", "mp3 encodes WAV recordings, with ffmpeg", "keep", "mp3")
 	cmd.Flags().BoolVar(&options.Strict, "strict", false, "refuse missing metadata, images and style sheets; exit 1 if anything is doubtful, unread or extra")
 	cmd.Flags().BoolVar(&options.NoCache, "no-cache", false, "neither read nor write the cache of analysed recordings")
 	cmd.Flags().BoolVar(&options.NoFixes, "no-fixes", false, "do not use the fixes that a replaced book was built with")
 	cmd.Flags().StringVar(&options.Voice, "voice", "", "have the synthetic voice `NAME` read what nobody read: espeak-ng or espeak-ng:VOICE")
-	cmd.Flags().StringVar(&options.VoiceCommand, "voice-command", "", "as --voice, with any engine that reads text and writes a WAV, run as `TEMPLATE`")
+	cmd.Flags().StringVar(&options.VoiceCommand, "voice-command", "", "as --voice, with any engine: `TEMPLATE` reads text on standard input or from {input}, and writes a WAV to {output} or standard output; {lang} is the language")
 	addDeliveryFlags(cmd, options)
 	return func() { options.EncodeMP3 = format == "mp3" }
+}
+
+// addOutputFlags adds the flags that say where one book goes.
+func addOutputFlags(cmd *cobra.Command, options *produce.Options) {
+	cmd.Flags().StringVarP(&options.Output, "output", "o", "", "the book, `OUT`: a folder, or a file that ends in .zip or .epub (required)")
+	cmd.Flags().StringVar(&options.Report, "report", "", "write the report to `FILE` instead of OUT.report.json")
+	cmd.Flags().BoolVar(&options.Force, "force", false, "replace OUT if it is a book that dtb built")
+	cobra.CheckErr(cmd.MarkFlagRequired("output"))
 }
 
 // addDeliveryFlags adds the flags that say in what form a book is delivered.

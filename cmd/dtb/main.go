@@ -1,4 +1,4 @@
-// Command dtb builds DAISY 3 talking books from a text and its narration.
+// Command dtb builds talking books from a text and its narration.
 package main
 
 import (
@@ -74,9 +74,9 @@ func markStart(cmd *cobra.Command, started *bool) {
 func newRootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "dtb",
-		Short: "Build DAISY 3 talking books from a text and its narration",
-		Long: `dtb turns a text and its human narration into a DAISY 3 talking book
-(ANSI/NISO Z39.86-2005), and says where somebody should listen.
+		Short: "Build talking books from a text and its narration",
+		Long: `dtb turns a text and its human narration into a talking book (DAISY 3,
+DAISY 2.02, or EPUB 3 with Media Overlays), and says where somebody should listen.
 
 Exit status: 0 done; 1 the input has errors, or the work failed; 2 wrong usage,
 or a named input cannot be opened.`,

@@ -1,4 +1,4 @@
-package produce
+package stage
 
 import "golang.org/x/sys/unix"
 

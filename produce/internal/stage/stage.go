@@ -1,33 +1,43 @@
-package produce
+// Package stage writes a book beside its target and renames it into place, so that a failure
+// at any point leaves no half book and harms no earlier one.
+package stage
 
 import (
 	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"regexp"
 	"strings"
+	"sync"
 
-	"dtbkit/edition"
 	"dtbkit/internal/lockfile"
 )
 
-// stage is a hidden folder beside the target in which the book is written:
+// Stage is a hidden folder beside the target in which the book is written:
 //
 //	.NAME.dtb-RANDOM/lock      held while the build lives
-//	.NAME.dtb-RANDOM/book/     renamed to NAME when whole
+//	.NAME.dtb-RANDOM/book      a folder or a zip file, renamed to NAME when whole
 //	.NAME.dtb-RANDOM/work-*    files on their way into the book
 //	.NAME.dtb-RANDOM/earlier/  the replaced book, for an instant, where folders cannot be swapped
 //	.NAME.dtb-RANDOM/journal   tells how to put the report right after a kill
 //	.NAME.dtb-turn             held for an instant by whoever opens, publishes or sweeps a stage of NAME
-type stage struct {
-	target string
+type Stage struct {
+	to     Target
+	target string // its Output, as a real path
 	folder string
 	lock   *lockfile.Lock
+
+	replaces     bool
+	listing      sync.Once
+	earlierFiles fs.FS // of the replaced book
+	bySize       map[int64][]string
+
+	changing  sync.Mutex
+	discarded bool
 }
 
 var leftoverName = regexp.MustCompile(`(?s)^\.(.+)\.dtb-(\d+|turn)$`)
@@ -46,7 +56,7 @@ func takeTurn(ctx context.Context, target string) (*lockfile.Lock, error) {
 	}
 	for _, name := range namesIn(filepath.Dir(target)) {
 		if random, ok := strings.CutPrefix(name, stagePrefix(target)); ok && random != "" && strings.Trim(random, "0123456789") == "" {
-			(&stage{target: target, folder: filepath.Join(filepath.Dir(target), name)}).sweep()
+			(&Stage{target: target, folder: filepath.Join(filepath.Dir(target), name)}).sweep()
 		}
 	}
 	return turn, nil
@@ -63,8 +73,7 @@ func namesIn(folder string) []string {
 	return names
 }
 
-// Sweep removes what killed builds left beside the books in folder, and puts back a book or a report that one
-// was replacing. It leaves running builds alone. Build does the same for its own book.
+// Sweep does for every book in folder what Open does for its own: it clears up after killed builds.
 func Sweep(ctx context.Context, folder string) {
 	for _, name := range namesIn(folder) {
 		if match := leftoverName.FindStringSubmatch(name); match != nil && match[1] != "." && match[1] != ".." {
@@ -75,25 +84,29 @@ func Sweep(ctx context.Context, folder string) {
 	}
 }
 
-func openStage(ctx context.Context, to target, inputs []string) (*stage, error) {
-	s := &stage{target: realPath(to.output)}
-	cannotWrite := func(err error) error { return fmt.Errorf("cannot write beside %s: %w", to.output, causeOf(err)) }
+// Open makes a stage, unless the target is or holds an input, or anything but an earlier book that may be replaced.
+func Open(ctx context.Context, to Target, inputs []string) (*Stage, error) {
+	s := &Stage{to: to, target: realPath(to.Output)}
+	cannotWrite := func(err error) error { return fmt.Errorf("cannot write beside %s: %w", s.to.Output, causeOf(err)) }
 	if err := os.MkdirAll(filepath.Dir(s.target), 0o755); err != nil {
-		return nil, cmp.Or(to.check(inputs), cannotWrite(err))
+		return nil, cmp.Or(s.to.check(inputs), cannotWrite(err))
 	}
 	turn, err := takeTurn(ctx, s.target)
 	if err != nil {
-		return nil, cmp.Or(to.check(inputs), cannotWrite(err))
+		return nil, cmp.Or(s.to.check(inputs), cannotWrite(err))
 	}
 	defer turn.Release()
-	if err := to.check(inputs); err != nil {
+	if err := s.to.check(inputs); err != nil {
 		return nil, err
+	}
+	if info, err := os.Stat(s.target); err == nil {
+		s.replaces = info.Mode().IsRegular() && info.Size() > 0 || info.IsDir() && IsOurs(os.DirFS(s.target))
 	}
 	if s.folder, err = os.MkdirTemp(filepath.Dir(s.target), stagePrefix(s.target)); err != nil {
 		return nil, cannotWrite(err)
 	}
 	if s.lock, err = lockfile.Try(filepath.Join(s.folder, "lock")); err != nil {
-		s.discard()
+		s.Discard()
 		return nil, cannotWrite(err)
 	}
 	return s, nil
@@ -115,14 +128,13 @@ func exists(path string) bool {
 	return !errors.Is(err, fs.ErrNotExist)
 }
 
-func (s *stage) path(name string) string {
-	return filepath.Join(s.folder, "book", filepath.FromSlash(name))
-}
-func (s *stage) scratch(name string) string { return filepath.Join(s.folder, "work-"+name) }
-func (s *stage) earlier() string            { return filepath.Join(s.folder, "earlier") }
+// Book returns the path of the book in the stage.
+func (s *Stage) Book() string { return filepath.Join(s.folder, "book") }
+
+func (s *Stage) earlier() string { return filepath.Join(s.folder, "earlier") }
 
 // sweep removes the stage if its build is dead. On a file system without locks nobody can tell, so it stays.
-func (s *stage) sweep() {
+func (s *Stage) sweep() {
 	if info, err := os.Lstat(s.folder); err != nil || !info.IsDir() {
 		return
 	}
@@ -132,62 +144,21 @@ func (s *stage) sweep() {
 	}
 	if s.lock.Enforced() {
 		s.settle()
-		s.discard()
+		s.Discard()
 	}
 }
 
-// discard removes the stage, but never the only copy of an earlier book. What it cannot remove, the next build sweeps.
-func (s *stage) discard() {
-	_ = os.RemoveAll(s.path(""))
+// Discard removes the stage, but never the only copy of an earlier book. What it cannot remove, the next build sweeps.
+func (s *Stage) Discard() {
+	s.changing.Lock()
+	defer s.changing.Unlock()
+	s.discarded = true
+	s.closeEarlier()
+	_ = os.RemoveAll(s.Book())
 	if s.lock != nil {
 		s.lock.Release()
 	}
 	if !exists(s.earlier()) || exists(s.target) {
 		_ = os.RemoveAll(s.folder)
 	}
-}
-
-// explain names the book in place of a hidden file that cannot be written.
-func (s *stage) explain(err error) error {
-	if cause, ok := errors.AsType[*os.PathError](err); ok && strings.HasPrefix(cause.Path, s.folder) {
-		return fmt.Errorf("cannot write the book %s: %w", s.target, cause.Err)
-	}
-	return err
-}
-
-func (s *stage) create(path string, fill func(*os.File) error) error {
-	if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
-		return s.explain(err)
-	}
-	file, err := os.Create(path)
-	if err != nil {
-		return s.explain(err)
-	}
-	return s.explain(cmp.Or(fill(file), file.Close()))
-}
-
-// Write implements edition.Sink.
-func (s *stage) Write(name string, fill func(io.Writer) error) error {
-	return s.create(s.path(name), func(file *os.File) error { return fill(file) })
-}
-
-// Copy implements edition.Sink. A file that is in the stage already is linked, where the file system can.
-func (s *stage) Copy(f edition.File) error {
-	from, err := f.Open()
-	if err != nil {
-		return err
-	}
-	defer from.Close()
-	if own, ok := from.(*os.File); ok && filepath.Dir(own.Name()) == s.folder &&
-		os.MkdirAll(filepath.Dir(s.path(f.Name)), 0o755) == nil && os.Link(own.Name(), s.path(f.Name)) == nil {
-		return nil
-	}
-	return s.Write(f.Name, func(to io.Writer) error {
-		_, err := io.Copy(to, from)
-		return err
-	})
-}
-
-func fileAt(path, name, mediaType string) edition.File {
-	return edition.File{Name: name, MediaType: mediaType, Open: func() (io.ReadCloser, error) { return os.Open(path) }}
 }

@@ -1,6 +1,6 @@
 //go:build !linux && !darwin
 
-package produce
+package stage
 
 import "errors"
 

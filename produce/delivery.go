@@ -1,0 +1,120 @@
+package produce
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"dtbkit/audio"
+	"dtbkit/daisy3"
+	"dtbkit/edition"
+	"dtbkit/epub"
+	"dtbkit/internal/cache"
+	"dtbkit/internal/profile"
+	"dtbkit/produce/internal/master"
+	"dtbkit/produce/internal/recordings"
+	"dtbkit/produce/internal/stage"
+	"dtbkit/produce/internal/voice"
+)
+
+// delivery is the form in which a book is wanted, with all that it takes to make that.
+type delivery struct {
+	format   Format
+	sound    recordings.Form
+	profile  *profile.Profile // nil unless the sound is mastered
+	engine   *voice.Engine    // nil unless a synthetic voice reads
+	original *epub.Original   // the publisher's book, which an EPUB keeps
+	day      time.Time        // of the build
+	decoder  audio.Decoder
+	cache    *cache.Cache // may be nil
+	progress func(Stage) func(float64)
+}
+
+// newDelivery checks the options, and that the programs which they need are there, before any long work.
+func newDelivery(ctx context.Context, o Options, log *log) (d delivery, err error) {
+	if err := o.validate(); err != nil {
+		return d, err
+	}
+	d = delivery{format: o.format(), sound: recordings.Keep, decoder: o.Decoder, progress: o.progress}
+	if d.day, err = buildDay(); err != nil {
+		return d, err
+	}
+	if !o.NoCache {
+		d.cache = cache.User()
+	}
+	if o.EncodeMP3 || d.format == EPUB3 {
+		d.sound = recordings.MP3
+	}
+	if d.engine, err = voice.New(ctx, o.Voice, o.VoiceCommand); err != nil {
+		return d, &UsageError{Err: err}
+	}
+	if o.Profile != "" {
+		if d.profile, err = profile.Load(o.Profile); err != nil {
+			return d, &UsageError{Err: err}
+		}
+		if d.sound = recordings.Lossless; isProfileFile(o.Profile) {
+			log.read(o.Profile)
+		}
+		return d, master.Ready()
+	}
+	if d.engine != nil && d.sound == recordings.MP3 && !audio.HaveFFmpeg() {
+		return d, errors.New("the synthetic voice speaks WAV, and making MP3 of that needs ffmpeg, which is not installed")
+	}
+	return d, nil
+}
+
+func isProfileFile(nameOrPath string) bool {
+	_, shipped := profile.Text(nameOrPath)
+	return nameOrPath != "" && !shipped
+}
+
+func (d delivery) preparer(to *stage.Stage) recordings.Preparer {
+	return recordings.Preparer{Form: d.sound, Stage: to, Cache: d.cache, ForEPUB: d.format == EPUB3}
+}
+
+func (d delivery) write(book *edition.Edition, sink edition.Sink) ([]Warning, error) {
+	switch d.format {
+	case EPUB3:
+		return epub.Write(book, sink, epub.Options{Modified: d.day, Original: d.original})
+	case DAISY3:
+		return daisy3.WriteBook(book, sink)
+	}
+	return nil, fmt.Errorf("this version cannot write %s", d.format)
+}
+
+// ship writes the book in its format, checks it, and puts it in place with its report.
+func (d delivery) ship(ctx context.Context, book *edition.Edition, to *stage.Stage, report *Report, log *log) error {
+	d.progress(Writing)(0)
+	warnings, err := unlessStopped(ctx, func() (warnings []Warning, err error) {
+		written := &soundNoter{measured: map[string]*audio.Recording{}}
+		err = to.WriteBook(ctx, func(sink edition.Sink) (err error) {
+			written.Sink = sink
+			warnings, err = d.write(book, written)
+			return err
+		})
+		if err != nil {
+			return nil, err
+		}
+		return warnings, selfCheck(ctx, to.Book(), book.Text, written.measured)
+	})
+	if err != nil {
+		return err
+	}
+	log.add(warnings)
+	report.Warnings = log.warnings
+	return to.Publish(ctx, report.Write, log.inputs, func() { d.progress(Writing)(1) })
+}
+
+// soundNoter learns under which names a format writes the recordings, so that the check need not measure them again.
+type soundNoter struct {
+	edition.Sink
+	measured map[string]*audio.Recording
+}
+
+func (n *soundNoter) Copy(file edition.File) error {
+	if file.Sound != nil {
+		n.measured[file.Name] = file.Sound
+	}
+	return n.Sink.Copy(file)
+}

@@ -1,0 +1,102 @@
+package produce
+
+import (
+	"slices"
+	"strings"
+	"time"
+
+	"dtbkit/dtbook"
+	"dtbkit/edition"
+	"dtbkit/produce/internal/master"
+	"dtbkit/smil"
+)
+
+// This file keeps a report true of the book that ships, through the stages that come after aligning.
+
+func reported(clip smil.Clip) Clip { return Clip{clip.Src, Seconds(clip.Begin), Seconds(clip.End)} }
+
+func elementsByID(book *edition.Edition) map[string]*dtbook.Node {
+	elements := make(map[string]*dtbook.Node, len(book.Clips))
+	for element := range book.Clips {
+		elements[element.Attr("id")] = element
+	}
+	return elements
+}
+
+// dismiss leaves out the departures that the producer has dismissed.
+func (r *Report) dismiss(verdicts []DepartureFix) {
+	r.Departures = slices.DeleteFunc(r.Departures, func(d Departure) bool {
+		return slices.ContainsFunc(verdicts, func(v DepartureFix) bool {
+			return v.Verdict == Dismissed && strings.TrimSpace(v.ID) == d.Unit && v.Kind == d.Kind && sameText(v.Words, d.Words)
+		})
+	})
+}
+
+// takeSound gives the report the recordings, clips and length that the book now has.
+func (r *Report) takeSound(book *edition.Edition) {
+	known := map[string]ReportRecording{}
+	for _, recording := range r.Recordings {
+		known[recording.Audio] = recording
+	}
+	r.Recordings, r.Extra, r.Duration = nil, nil, 0
+	for _, file := range book.Files {
+		if recording := known[file.Name]; isRecording(file) {
+			if recording.Audio = file.Name; file.Sound != nil {
+				recording.Duration = Seconds(file.Sound.Duration())
+			}
+			r.Recordings = append(r.Recordings, recording)
+		}
+	}
+	takeExtra := func(after *dtbook.Node, id string) {
+		for _, clip := range book.Extra[after] {
+			r.Extra, r.Duration = append(r.Extra, ReportExtra{Clip: reported(clip), After: id}), r.Duration+Seconds(clip.Duration())
+		}
+	}
+	takeExtra(nil, "")
+	elements := elementsByID(book)
+	for i := range r.Units {
+		unit := &r.Units[i]
+		unit.Clips = []Clip{}
+		for _, clip := range book.Clips[elements[unit.ID]] {
+			unit.Clips, r.Duration = append(unit.Clips, reported(clip)), r.Duration+Seconds(clip.Duration())
+		}
+		if element := elements[unit.ID]; element != nil {
+			takeExtra(element, unit.ID)
+		}
+	}
+}
+
+// takeMastered moves every place in the report to the mastered recordings, and notes where their sound came from.
+func (r *Report) takeMastered(mastered *master.Result) {
+	sources := map[string]string{}
+	for _, recording := range r.Recordings {
+		sources[recording.Audio] = recording.Source
+	}
+	for _, piece := range mastered.Pieces {
+		if source := sources[piece.Source.Src]; source != "" {
+			r.Origins = append(r.Origins, Origin{reported(piece.Mastered), source, Seconds(piece.Source.Begin)})
+		}
+	}
+	r.Recordings = nil
+	r.takeSound(mastered.Edition)
+
+	// A place that no longer plays becomes the start of its unit, or stays in its source.
+	move := func(clip *Clip, unit string) {
+		if found, ok := mastered.Find(smil.Clip{Src: clip.Audio, Begin: time.Duration(clip.Begin), End: time.Duration(clip.End)}); ok {
+			*clip = reported(found)
+		} else if at := slices.IndexFunc(r.Units, func(u ReportUnit) bool { return unit != "" && (u.ID == unit || u.Sentence == unit) && len(u.Clips) > 0 }); at >= 0 {
+			*clip = r.Units[at].Clips[0]
+		} else {
+			clip.Audio = ""
+		}
+	}
+	for i := range r.Departures {
+		move(&r.Departures[i].Clip, r.Departures[i].Unit)
+	}
+	for i := range r.Moved {
+		move(&r.Moved[i].Clip, r.Moved[i].First)
+	}
+	for i := range r.Pickups {
+		move(&r.Pickups[i].Clip, "")
+	}
+}
