@@ -29,8 +29,7 @@ func Build(ctx context.Context, options Options) (*Report, error) {
 //
 // A stage gets what it needs and returns what it makes. They share only the log, to which they add.
 func build(ctx context.Context, o Options) (*Report, error) {
-	log := &log{}
-	form, err := newDelivery(ctx, o, log)
+	form, log, err := o.begin(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -45,7 +44,7 @@ func build(ctx context.Context, o Options) (*Report, error) {
 		return nil, err
 	}
 	defer narration.close()
-	to, err := stage.Open(ctx, o.target(), append(log.inputs, o.Fixes))
+	to, err := stage.Open(ctx, o.target(), log.inputs)
 	if err != nil {
 		return nil, err
 	}

@@ -31,8 +31,14 @@ type delivery struct {
 	progress func(Stage) func(float64)
 }
 
-// newDelivery checks the options, and that the programs which they need are there, before any long work.
-func newDelivery(ctx context.Context, o Options, log *log) (d delivery, err error) {
+// Ready returns an error if the options that say how to build are wrong, or need a program that is not installed.
+// It looks at no book, so that many can be refused at once. Build does the same before any long work.
+func (o Options) Ready(ctx context.Context) error {
+	_, err := newDelivery(ctx, o)
+	return err
+}
+
+func newDelivery(ctx context.Context, o Options) (d delivery, err error) {
 	if err := o.validate(); err != nil {
 		return d, err
 	}
@@ -53,9 +59,7 @@ func newDelivery(ctx context.Context, o Options, log *log) (d delivery, err erro
 		if d.profile, err = profile.Load(o.Profile); err != nil {
 			return d, &UsageError{Err: err}
 		}
-		if d.sound = recordings.Lossless; isProfileFile(o.Profile) {
-			log.read(o.Profile)
-		}
+		d.sound = recordings.Lossless
 		return d, master.Ready()
 	}
 	if d.engine != nil && d.sound == recordings.MP3 && !audio.HaveFFmpeg() {

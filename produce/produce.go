@@ -121,10 +121,21 @@ func (o Options) target() stage.Target {
 	return stage.Target{Output: filepath.Clean(o.Output), Report: o.ReportPath(), Zipped: zipped, Force: o.Force}
 }
 
+// begin checks all the options, and returns what they ask for and a log that knows the files which they name.
+func (o Options) begin(ctx context.Context) (delivery, *log, error) {
+	if o.Source == "" || o.Output == "" {
+		return delivery{}, nil, usage.Errorf("a source and an output folder are both needed")
+	}
+	log := &log{}
+	if log.read(o.Source, o.Fixes); isProfileFile(o.Profile) {
+		log.read(o.Profile)
+	}
+	form, err := newDelivery(ctx, o)
+	return form, log, err
+}
+
 func (o Options) validate() error {
 	switch {
-	case o.Source == "" || o.Output == "":
-		return usage.Errorf("a source and an output folder are both needed")
 	case !slices.Contains([]Format{DAISY3, DAISY202, EPUB3}, o.format()):
 		return usage.Errorf("the format is %q, expected daisy3, daisy202 or epub3", string(o.To))
 	case o.named(".epub") && o.format() != EPUB3:

@@ -49,6 +49,8 @@ type Report struct {
 
 // ReportInputs is how the book was built. Paths are relative to the report's folder.
 type ReportInputs struct {
+	// Book is the book that this one was converted from. Such a book has no Source, and cannot be built again.
+	Book         string             `json:"book,omitempty"`
 	Source       string             `json:"source"`
 	Audio        []string           `json:"audio,omitempty"`
 	Fixes        string             `json:"fixes,omitempty"`
