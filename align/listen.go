@@ -30,14 +30,15 @@ func (c *counter) add(work float64) {
 
 const (
 	// A job is the sound that one core decodes in one go. Shorter jobs spend their time
-	// starting ffmpeg; longer ones leave a core idle at the end.
-	shortestJob, longestJob = 30 * time.Second, 10 * time.Minute
+	// starting a decoder; longer ones leave a core idle at the end.
+	shortestJob, longestJob = 30 * time.Second, 5 * time.Minute
 	wantedJobs              = 8
 )
 
 // Listen decodes the recordings on all cores, and returns the Sound of each. progress may be nil.
+// Unless the decoder is FFmpeg, it decodes just their low band, and the result is the same on every machine.
 func Listen(ctx context.Context, recordings []*audio.Recording, decoder audio.Decoder, progress Progress) ([]*Sound, error) {
-	decoder, err := decoder.Resolve(recordings)
+	decoder, err := decoder.ForListening()
 	if err != nil {
 		return nil, err
 	}
@@ -66,28 +67,59 @@ func listen(ctx context.Context, sources []audio.Span, decoder audio.Decoder, pr
 	jobs := planJobs(sources, sounds, max(int(shortestJob/frameTime), min(int(longestJob/frameTime), total/wantedJobs+1)))
 	done := counter{report: progress, total: float64(total)}
 	return sounds, parallel.Each(ctx, len(jobs), func(j int) error {
-		spans, frames := make([]audio.Span, len(jobs[j])), 0
-		for i, p := range jobs[j] {
-			spans[i], frames = p.span(), frames+p.end-p.first
+		hear := hearLowBands
+		if decoder == audio.FFmpeg {
+			hear = hearWithFFmpeg
 		}
-		var a analyser
-		current := 0
-		a.start(jobs[j][0])
-		err := audio.Decode(ctx, decoder, spans, func(span int, samples []float32) error {
-			if span != current {
-				a.finish()
-				a.start(jobs[j][span])
-				current = span
-			}
-			a.write(samples)
-			return nil
-		})
+		err := hear(ctx, jobs[j])
 		if err == nil {
-			a.finish()
+			frames := 0
+			for _, p := range jobs[j] {
+				frames += p.end - p.first
+			}
 			done.add(float64(frames))
 		}
 		return err
 	})
+}
+
+func hearLowBands(ctx context.Context, pieces []piece) error {
+	var a analyser
+	for _, p := range pieces {
+		band := p.source.LowBand()
+		a.start(p, band.Rate)
+		begin, end := p.reach(band.Rate)
+		if err := band.Decode(ctx, max(0, begin), min(band.Samples, end), a.write); err != nil {
+			return err
+		}
+		a.finish()
+	}
+	return nil
+}
+
+// hearWithFFmpeg decodes all the pieces in one call, so that they share a process.
+func hearWithFFmpeg(ctx context.Context, pieces []piece) error {
+	spans := make([]audio.Span, len(pieces))
+	for i, p := range pieces {
+		begin, end := p.reach(p.source.Recording.Rate)
+		spans[i] = audio.Span{Recording: p.source.Recording, Begin: p.source.Begin + max(0, begin), End: min(p.source.End, p.source.Begin+end)}
+	}
+	var a analyser
+	current := 0
+	a.start(pieces[0], spans[0].Recording.Rate)
+	err := audio.Decode(ctx, audio.FFmpeg, spans, func(span int, samples []float32) error {
+		if span != current {
+			a.finish()
+			a.start(pieces[span], spans[span].Recording.Rate)
+			current = span
+		}
+		a.write(samples)
+		return nil
+	})
+	if err == nil {
+		a.finish()
+	}
+	return err
 }
 
 // planJobs deals the frames out in jobs of equal size, joining short recordings and dividing long ones.

@@ -16,15 +16,17 @@ const (
 	lowestHz, highestHz = 100.0, 7000.0
 )
 
-// spectrum turns kernel.Width frames at a time into mel band powers, at the recording's own sample
-// rate: scaling the window is cheaper than resampling, and gives the same bands.
+// spectrum turns kernel.Width frames at a time into mel band powers, at the rate that the samples
+// come in: scaling the window is cheaper than resampling, and gives the same bands.
 type spectrum struct {
-	window   []float32
-	reversed []int         // where the FFT wants each pair of samples
+	window   []float32     // padded with zeros for the kernel
+	centre   int           // of the window
+	order    []int         // where in loaded each pair of samples goes
 	twiddles [][]complex64 // for each stage
 	unpack   []complex64   // turn the half-size complex FFT into the real one, up to highestHz
 	bands    [melBands]melBand
-	work     []kernel.Complex
+	work     []kernel.Complex // the points of the FFT
+	loaded   []kernel.Complex // work, and after it the overhang of a window that is longer
 	power    []kernel.Vector
 }
 
@@ -33,16 +35,23 @@ type melBand struct {
 	weights []float32
 }
 
+// widestBinHz sets the size of the FFT. With wider bins, the lowest mel bands would have too few.
+const widestBinHz = 47
+
 func newSpectrum(rate int) *spectrum {
 	length := int(windowSeconds*float64(rate)) &^ 1
-	half := 1 << bits.Len(uint(length/2-1))
-	s := &spectrum{window: make([]float32, length), reversed: make([]int, half), work: make([]kernel.Complex, half)}
-	for i := range s.window {
+	half := 1 << bits.Len(uint(rate/widestBinHz/2))
+	s := &spectrum{window: make([]float32, (length+7)&^7), centre: length / 2}
+	for i := range length {
 		// Hann: Hamming's slow roll-off would let the strong low bands leak into the weak high ones.
 		s.window[i] = float32((0.5 - 0.5*math.Cos(2*math.Pi*(float64(i)+0.5)/float64(length))) / math.Sqrt(float64(length*half)))
 	}
-	for i := range s.reversed {
-		s.reversed[i] = int(bits.Reverse(uint(i)) >> (bits.UintSize + 1 - bits.Len(uint(half))))
+	s.loaded = make([]kernel.Complex, max(half, len(s.window)/2))
+	s.work = s.loaded[:half]
+	for i := range s.loaded {
+		if s.order = append(s.order, i); i < half {
+			s.order[i] = int(bits.Reverse(uint(i)) >> (bits.UintSize + 1 - bits.Len(uint(half))))
+		}
 	}
 	roots := func(count, period int) (w []complex64) {
 		for k := range count {
@@ -77,31 +86,23 @@ func newSpectrum(rate int) *spectrum {
 
 // load puts the frame that begins at each start into a lane, even samples as real parts and odd ones as imaginary.
 func (s *spectrum) load(samples []float32, starts *[kernel.Width]int) {
-	for i, to := range s.reversed[:len(s.window)/2] {
-		point, even, odd := &s.work[to], s.window[2*i], s.window[2*i+1]
-		for lane, start := range starts {
-			pair := (*[2]float32)(samples[start+2*i:])
-			point.Re[lane], point.Im[lane] = pair[0]*even, pair[1]*odd
+	kernel.Gather(s.loaded, s.order, samples, starts, s.window)
+	for _, at := range s.order[len(s.window)/2:] {
+		s.work[at] = kernel.Complex{}
+	}
+	// Adding a window's overhang to its start gives its exact spectrum, at half as many bins as the next size of FFT would.
+	for i := range len(s.loaded) - len(s.work) {
+		from, to := &s.loaded[len(s.work)+i], &s.work[s.order[i]]
+		for lane := range kernel.Width {
+			to.Re[lane], to.Im[lane] = to.Re[lane]+from.Re[lane], to.Im[lane]+from.Im[lane]
 		}
 	}
 }
 
 // transform gives the band powers of the loaded frames.
 func (s *spectrum) transform(out *[melBands]kernel.Vector) {
-	for _, at := range s.reversed[len(s.window)/2:] {
-		s.work[at] = kernel.Complex{}
-	}
 	s.fft(s.work, len(s.twiddles)-1)
-	for k, w := range s.unpack {
-		a, b, power := &s.work[k], &s.work[(len(s.work)-k)%len(s.work)], &s.power[k]
-		wr, wi := real(w), imag(w)
-		for lane := range power {
-			oddRe, oddIm := a.Im[lane]+b.Im[lane], b.Re[lane]-a.Re[lane]
-			re := a.Re[lane] + b.Re[lane] + float32(oddRe*wr) - float32(oddIm*wi)
-			im := a.Im[lane] - b.Im[lane] + float32(oddRe*wi) + float32(oddIm*wr)
-			power[lane] = float32(re*re) + float32(im*im)
-		}
-	}
+	kernel.RealPowers(s.power, s.work, s.unpack)
 	for b, band := range s.bands {
 		kernel.Combine(&out[b], band.weights, s.power[band.first:])
 	}

@@ -117,7 +117,11 @@ func TestEveryMP3RateAgreesWithMpg123(t *testing.T) {
 						if channels == 2 && bitRate == 8 && rate == 24000 {
 							tolerance = 800
 						}
-						sameSound(t, decodeAll(t, Builtin, mustOpen(t, path).Whole()), mpg123(t, path), tolerance)
+						r, judged := mustOpen(t, path), mpg123(t, path)
+						whole := decodeAll(t, Builtin, r.Whole())
+						sameSound(t, whole, judged, tolerance)
+						sameLowBand(t, r, judged, 0.5)
+						sameLowBand(t, r, whole, tolerance)
 					})
 				}
 			})
@@ -130,6 +134,7 @@ func TestCorpusMP3AgreesWithMpg123(t *testing.T) {
 		path := testenv.Shared(t, "corpus", "narrated", book, "audio", "001.mp3")
 		t.Run(book, func(t *testing.T) {
 			sameSound(t, decodeAll(t, Builtin, mustOpen(t, path).Whole()), mpg123(t, path), 1.5)
+			sameLowBand(t, mustOpen(t, path), mpg123(t, path), 0.5)
 		})
 	}
 }

@@ -19,11 +19,13 @@ func HaveFFmpeg() bool {
 	return err == nil
 }
 
+const installFFmpeg = `install it with "apt install ffmpeg", "brew install ffmpeg" or "winget install ffmpeg"`
+
 func needFFmpeg(purpose string) error {
 	if HaveFFmpeg() {
 		return nil
 	}
-	return fmt.Errorf(`%s needs ffmpeg, which is not installed; install it with "apt install ffmpeg", "brew install ffmpeg" or "winget install ffmpeg"`, purpose)
+	return fmt.Errorf("%s needs ffmpeg, which is not installed; %s", purpose, installFFmpeg)
 }
 
 func ffmpeg(ctx context.Context, stderr io.Writer, args ...string) *exec.Cmd {
@@ -65,21 +67,44 @@ type Encoding struct {
 	Rate, Channels int // of the samples; the file has as many channels
 	OutRate        int // of the file
 	BitRate        int // in kbit/s
+	// Tags are names that ffmpeg knows, such as title and album, with their values. They go into an ID3v2.3 tag, which old players read.
+	Tags [][2]string
+}
+
+// NeedEncoder returns an error that says what to install, unless there is an ffmpeg that encodes MP3.
+func NeedEncoder(ctx context.Context, purpose string) error {
+	if err := needFFmpeg(purpose); err != nil {
+		return err
+	}
+	encoders, err := ffmpeg(ctx, nil, "-encoders").Output()
+	if err != nil {
+		return cmp.Or(ctx.Err(), fmt.Errorf("%s needs ffmpeg, which does not run (%w); %s", purpose, err, installFFmpeg))
+	}
+	if !bytes.Contains(encoders, []byte("libmp3lame")) {
+		return fmt.Errorf("%s needs an ffmpeg with the MP3 encoder libmp3lame, which this one lacks; %s", purpose, installFFmpeg)
+	}
+	return nil
 }
 
 // EncoderDelay is the number of samples, at the file's rate, by which the sound that [EncodeMP3] writes is late.
 const EncoderDelay = 576 + decoderDelay
 
 // EncodeMP3 has ffmpeg encode the interleaved samples that feed writes, at a constant bit rate.
-// The file has no tag and no Info frame, so every player starts it at the same sample.
+// The file has no Info frame, so every player starts it at the same sample.
 func EncodeMP3(ctx context.Context, target string, e Encoding, feed func(write func(samples []float32) error) error) error {
 	if err := needFFmpeg("encoding MP3"); err != nil {
 		return err
 	}
+	args := []string{
+		"-probesize", "32", "-f", "f32le", "-ar", strconv.Itoa(e.Rate), "-ac", strconv.Itoa(e.Channels), "-i", "pipe:0",
+		"-filter_threads", "1", "-ar", strconv.Itoa(e.OutRate), "-c:a", "libmp3lame", "-b:a", strconv.Itoa(e.BitRate) + "k",
+		"-write_xing", "0", "-id3v2_version", strconv.Itoa(3 * min(1, len(e.Tags))), "-bitexact", "-flush_packets", "0",
+	}
+	for _, tag := range e.Tags {
+		args = append(args, "-metadata", tag[0]+"="+tag[1])
+	}
 	var messages bytes.Buffer
-	cmd := ffmpeg(ctx, &messages, "-f", "f32le", "-ar", strconv.Itoa(e.Rate), "-ac", strconv.Itoa(e.Channels), "-i", "pipe:0",
-		"-ar", strconv.Itoa(e.OutRate), "-c:a", "libmp3lame", "-b:a", strconv.Itoa(e.BitRate)+"k",
-		"-write_xing", "0", "-id3v2_version", "0", "-bitexact", "-f", "mp3", "-y", "file:"+target)
+	cmd := ffmpeg(ctx, &messages, append(args, "-f", "mp3", "-y", "file:"+target)...)
 	pipe, err := cmd.StdinPipe()
 	if err == nil {
 		err = cmd.Start()

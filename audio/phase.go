@@ -1,6 +1,10 @@
 package audio
 
-import "context"
+import (
+	"context"
+
+	"dtbkit/audio/internal/layer3"
+)
 
 // cancelling is how many times the power of two channels' difference must exceed that of their sum for them to be in
 // opposite phase. Lower takes wide stereo music for it; higher misses channels of unequal level.
@@ -65,14 +69,23 @@ func (r *Recording) OppositePhase(ctx context.Context) (bool, error) {
 	var found phase
 	for i := range count {
 		begin := r.Samples * (2*i + 1) / (2 * count)
-		stretch := Span{r, begin, min(r.Samples, begin+rate)}
-		err := DecodeChannels(ctx, Builtin, []Span{stretch}, func(_ int, samples []float32) error {
-			found.add(samples, r.Channels, 1)
-			return nil
-		})
-		if err != nil {
+		if err := found.addSpan(ctx, Span{r, begin, min(r.Samples, begin+rate)}); err != nil {
 			return false, err
 		}
 	}
 	return found.isOpposite(), nil
+}
+
+func (p *phase) addSpan(ctx context.Context, s Span) error {
+	if s.Recording.mp3 == nil {
+		return decodeWAV(ctx, s, func(_ int, samples []float32) error {
+			p.add(samples, s.Recording.Channels, 1)
+			return nil
+		})
+	}
+	decoder := layer3.New(s.Recording.Rate, 0)
+	decoder.WeighPhase = true
+	err := s.decodeLowBand(ctx, decoder, func([]float32) {})
+	p.sum, p.difference = p.sum+decoder.Sum, p.difference+decoder.Difference
+	return err
 }
