@@ -31,6 +31,39 @@ type Edition struct {
 	Navigation *Contents
 	// Labels has the sound of labels that were recorded apart from the text.
 	Labels map[Phrase]smil.Clip
+	// Cited tells where a finished book has each clip, for messages.
+	Cited map[smil.Clip]Place
+}
+
+// Place is a line of a file.
+type Place struct {
+	File string
+	Line int
+}
+
+// WithSound returns a copy of e in which change has replaced every clip. It shares its text with e, and its Files are the caller's to change.
+func (e *Edition) WithSound(change func(smil.Clip) smil.Clip) *Edition {
+	all := func(old map[*dtbook.Node][]smil.Clip) map[*dtbook.Node][]smil.Clip {
+		changed := make(map[*dtbook.Node][]smil.Clip, len(old))
+		for element, clips := range old {
+			clips = slices.Clone(clips)
+			for i, clip := range clips {
+				clips[i] = change(clip)
+			}
+			changed[element] = clips
+		}
+		return changed
+	}
+	own := *e
+	own.Clips, own.Extra, own.Files = all(e.Clips), all(e.Extra), slices.Clone(e.Files)
+	own.Labels, own.Cited = map[Phrase]smil.Clip{}, map[smil.Clip]Place{}
+	for phrase, clip := range e.Labels {
+		own.Labels[phrase] = change(clip)
+	}
+	for clip, place := range e.Cited {
+		own.Cited[change(clip)] = place
+	}
+	return &own
 }
 
 // Phrase is the words of a label.

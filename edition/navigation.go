@@ -40,7 +40,8 @@ func (p *Play) prefer(given, derived *Contents) {
 		}
 	}
 	slices.SortStableFunc(pages, func(a, b *Entry) int { return rank[a.Start] - rank[b.Start] })
-	derived.Pages = numbered(pages)
+	derived.Pages, derived.Listed = numbered(pages), append(derived.Listed, p.placed(given.Listed)...)
+	slices.SortStableFunc(derived.Listed, func(a, b *Entry) int { return rank[a.Start] - rank[b.Start] })
 }
 
 // placed returns copies of entries that start at elements which play.

@@ -12,6 +12,7 @@ import (
 
 	"dtbkit/book"
 	"dtbkit/internal/prose"
+	"dtbkit/shelf"
 	"dtbkit/smil"
 )
 
@@ -22,13 +23,14 @@ func newInfoCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "info BOOK",
 		Short: "Print a talking book's metadata, length and contents",
-		Long: `Info prints the metadata of a DAISY 3 book of any producer, its length as its clips
+		Long: `Info prints the metadata of a talking book of any producer, its length as its clips
 add up, and its headings with the time and page at which each starts.
 
-BOOK is a folder, a package file (.opf) or a zip file.`,
+BOOK is DAISY 3, DAISY 2.02 or EPUB 3: a folder, its main file (.opf or ncc.html), a zip
+file or an .epub.`,
 		Example: `  dtb info out
   dtb info book.zip --depth 1
-  dtb info out --format json`,
+  dtb info book.epub --format json`,
 		Args: needArgs(false, "BOOK"),
 	}
 	choiceFlag(cmd, &format, "format", "the form of the results", "text", "json")
@@ -37,12 +39,12 @@ BOOK is a folder, a package file (.opf) or a zip file.`,
 		if depth < 0 {
 			return usageError(fmt.Errorf("--depth is %d, expected 0 or more", depth))
 		}
-		source, err := book.OpenSource(args[0])
+		source, err := shelf.Open(args[0])
 		if err != nil {
 			return usageError(err)
 		}
 		defer func() { _ = source.Close() }() // only read
-		b, err := book.Open(source.FS, source.Package)
+		b, err := source.Timeline()
 		if err != nil {
 			return fmt.Errorf("%w\n'dtb check %s' lists all that is wrong with the book", err, args[0])
 		}
@@ -55,7 +57,10 @@ BOOK is a folder, a package file (.opf) or a zip file.`,
 		encoder := json.NewEncoder(cmd.OutOrStdout())
 		encoder.SetEscapeHTML(false)
 		encoder.SetIndent("", " ")
-		return encoder.Encode(b.Overview(depth))
+		return encoder.Encode(struct {
+			Format book.Format `json:"bookFormat"`
+			book.Overview
+		}{source.Format, b.Overview(depth)})
 	}
 	return cmd
 }
