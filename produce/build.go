@@ -69,7 +69,8 @@ func build(ctx context.Context, o Options) (*Report, error) {
 	if err != nil {
 		return nil, err
 	}
-	followText(fixes, o.Fixes, units, replaced, log)
+	report := newReport(o, book.Metadata)
+	report.Followed = followText(fixes, o.Fixes, units, replaced, log)
 	dropForOtherRecordings(fixes, o.Fixes, inherited != "", recordings, replaced, log)
 	cutUnplayed(fixes, recordings, log)
 	plan, err := newPlan(book.Text, o.Sync, fixes, o.Fixes, recordings)
@@ -77,7 +78,6 @@ func build(ctx context.Context, o Options) (*Report, error) {
 		return nil, err
 	}
 
-	report := newReport(o, book.Metadata)
 	var sounds []*align.Sound
 	if sounds, report.Decoder, err = listen(ctx, recordings, o.Decoder, form.cache, o.progress(Listening)); err != nil {
 		return nil, err

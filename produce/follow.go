@@ -10,6 +10,13 @@ import (
 	"dtbkit/internal/prose"
 )
 
+// Followed tells that a fix for the id From, with this Text, was applied to the unit To, as the source was edited.
+type Followed struct {
+	From string `json:"from"`
+	To   string `json:"to"`
+	Text string `json:"text"`
+}
+
 // mention is where a fix names a unit.
 type mention struct {
 	what     string
@@ -55,6 +62,8 @@ type follower struct {
 	origins origins
 	earlier *wording
 	twins   []int
+	// led has where that build found a unit, by the id and text in the fix.
+	led map[[2]string]string
 }
 
 // follow returns the unit's place in its wording, or -1. expected is the id that the fixes around it lead to.
@@ -66,8 +75,9 @@ func (f *follower) follow(m mention, id, text, expected string) (*wording, int) 
 		return f.now, f.now.find(expected, text, func(int) bool { return true })
 	}
 	obeyed := func(at int) bool { return m.obeyed(f.origins.of(f.report.Units[at].Clips)) }
-	var was int
+	was, led := f.earlier.byID[f.led[[2]string{id, text}]]
 	switch {
+	case led && obeyed(was):
 	case f.earlier.has(expected, text) && obeyed(f.earlier.byID[expected]):
 		was = f.earlier.byID[expected]
 	case f.earlier.has(id, text):
@@ -115,8 +125,8 @@ func (f *follower) expect(id, text string, shifts map[string][]shift) string {
 	return id
 }
 
-// apply rewrites the mentions that have moved, and returns how many those are, and the ones whose text is not to be found.
-func (f *follower) apply(mentions []mention) (moved int, lost []mention) {
+// apply rewrites the mentions that have moved, and returns their moves, and the ones whose text is not to be found.
+func (f *follower) apply(mentions []mention) (moved []Followed, lost []mention) {
 	shifts := f.shifts(mentions)
 	for _, m := range mentions {
 		id, text := strings.TrimSpace(*m.id), plain(*m.text)
@@ -126,17 +136,22 @@ func (f *follower) apply(mentions []mention) (moved int, lost []mention) {
 		if in, at := f.follow(m, id, text, f.expect(id, text, shifts)); at < 0 {
 			lost = append(lost, m)
 		} else if in.ids[at] != id || in.texts[at] != text {
-			*m.id, *m.text = in.ids[at], in.texts[at]
-			moved++
+			*m.id, *m.text, moved = in.ids[at], in.texts[at], append(moved, Followed{id, in.ids[at], text})
 		}
 	}
 	return moved, lost
 }
 
-func (f *follower) compareWith(report *Report) *follower {
+func (f *follower) compareWith(report *Report, mentions []mention) *follower {
 	if report != nil {
 		f.report, f.origins, f.earlier = report, report.origins(), report.wording()
-		f.twins = f.earlier.twins(f.now)
+		f.twins, f.led = f.earlier.twins(f.now), map[[2]string]string{}
+		for _, move := range report.Followed {
+			// Once the fixes have been saved with the new id, the old one is free for another unit.
+			if !slices.ContainsFunc(mentions, func(m mention) bool { return *m.id == move.To && sameText(*m.text, move.Text) }) {
+				f.led[[2]string{move.From, move.Text}] = move.To
+			}
+		}
 	}
 	return f
 }
@@ -144,24 +159,24 @@ func (f *follower) compareWith(report *Report) *follower {
 // Follow gives each fix the id and the text that its unit has in a report, as a build does after the source was edited.
 // A fix whose text is not there stays as it is.
 func (f *Fixes) Follow(report *Report) {
-	units := report.wording()
-	(&follower{now: units, sentences: units}).compareWith(report).apply(f.mentions())
+	units, mentions := report.wording(), f.mentions()
+	(&follower{now: units, sentences: units}).compareWith(report, mentions).apply(mentions)
 }
 
 // followText points the fixes at the units that now have their text, and takes out those whose text is gone.
 // Their file is not changed, so they apply again if it comes back.
-func followText(fixes *Fixes, file string, units []dtbook.Unit, replaced *Report, log *log) {
+func followText(fixes *Fixes, file string, units []dtbook.Unit, replaced *Report, log *log) []Followed {
 	mentions := fixes.mentions()
 	if len(mentions) == 0 {
-		return
+		return nil
 	}
 	f := &follower{now: wordingOf(units, false)}
 	if f.sentences = f.now; slices.ContainsFunc(units, func(u dtbook.Unit) bool { return len(u.Words) > 0 }) {
 		f.sentences = wordingOf(units, true)
 	}
-	moved, lost := f.compareWith(replaced).apply(mentions)
-	if moved > 0 {
-		log.warn(file, 0, "the source has changed, and the text of %s was found in its new place", prose.Plural(moved, "correction"))
+	moved, lost := f.compareWith(replaced, mentions).apply(mentions)
+	if len(moved) > 0 {
+		log.warn(file, 0, "the source was edited, so %s followed the text to its new place", prose.Plural(len(moved), "correction"))
 	}
 	const gone = "\x00"
 	for _, m := range lost {
@@ -176,4 +191,5 @@ func followText(fixes *Fixes, file string, units []dtbook.Unit, replaced *Report
 	fixes.Unread = slices.DeleteFunc(fixes.Unread, func(fix UnreadFix) bool { return fix.ID == gone })
 	fixes.Accepted = slices.DeleteFunc(fixes.Accepted, func(fix Acceptance) bool { return fix.ID == gone })
 	fixes.Departures = slices.DeleteFunc(fixes.Departures, func(fix DepartureFix) bool { return fix.ID == gone })
+	return moved
 }

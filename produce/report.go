@@ -42,7 +42,8 @@ type Report struct {
 	Moved      []Moved     `json:"moved,omitempty"`
 	Pickups    []Pickup    `json:"pickups,omitempty"`
 	// Origins lead from the recordings of a mastered book to their sources.
-	Origins []Origin `json:"origins,omitempty"`
+	Origins  []Origin   `json:"origins,omitempty"`
+	Followed []Followed `json:"followed,omitempty"`
 	// Changed has the ids of the units that play other sound than in the book which this one replaced.
 	Changed []string `json:"changed,omitempty"`
 }
