@@ -66,6 +66,8 @@ func (e *Envelope) Power() []float32 {
 type Speech struct {
 	Level   float64 // in dB
 	Seconds float64 // of speech; 0 for silence and for steady sound, such as room tone
+	// Syllables counts its swells. A breath, or a sound that dies away, has one at most.
+	Syllables int
 }
 
 // SpeechOf measures some frames of an envelope.
@@ -91,13 +93,31 @@ func SpeechOf(power []float32) Speech {
 			smooth[i] += p / smoothing
 		}
 	}
+	timed := slices.Clone(smooth)
 	slices.Sort(smooth)
 	quiet, loud := Decibels(float64(smooth[len(smooth)/20])), Decibels(float64(smooth[len(smooth)-1-min(knock, len(smooth)/4)]))
 	if loud < quiet+variety || loud < faintest {
 		return Speech{}
 	}
 	first, _ := slices.BinarySearch(smooth, float32(math.Pow(10, (loud-depth)/10)))
-	return Speech{Mean(smooth[first:]), float64(len(smooth)-first) * meter.Frame.Seconds()}
+	return Speech{Mean(smooth[first:]), float64(len(smooth)-first) * meter.Frame.Seconds(), swells(timed, smooth[first])}
+}
+
+// swells counts the times that power rises steeply to above a floor, and falls again.
+func swells(power []float32, floor float32) (count int) {
+	const steep = 4 // times, or 6 dB
+	low, high := power[0], float32(0)
+	for _, p := range power {
+		switch {
+		case high > 0 && p < high/steep:
+			count, low, high = count+1, p, 0
+		case high > 0 || p >= floor && p > low*steep:
+			high = max(high, p)
+		default:
+			low = min(low, p)
+		}
+	}
+	return count
 }
 
 // Mean returns the level of some frames, in dB.
@@ -115,5 +135,5 @@ func (s Speech) Plus(other Speech) Speech {
 	if seconds == 0 {
 		return Speech{}
 	}
-	return Speech{(s.Level*s.Seconds + other.Level*other.Seconds) / seconds, seconds}
+	return Speech{(s.Level*s.Seconds + other.Level*other.Seconds) / seconds, seconds, s.Syllables + other.Syllables}
 }

@@ -96,19 +96,45 @@ func evenOut(tracks []*track) {
 			phrases = append(phrases, r.phrases...)
 		}
 		slices.SortStableFunc(phrases, func(a, b *phrase) int { return cmp.Compare(a.source, b.source) })
-		for _, take := range takes(phrases) {
-			var speech dsp.Speech
-			for _, p := range take {
-				speech = speech.Plus(p.Speech)
+		found := takes(phrases)
+		for i, level := range levelsOfTakes(found) {
+			if math.IsNaN(level) {
+				level = steadyLevel(runs)
 			}
-			if speech.Seconds == 0 {
-				speech.Level = steadyLevel(runs)
-			}
-			for _, p := range take {
-				p.gain = -speech.Level
+			for _, p := range found[i] {
+				p.gain = -level
 			}
 		}
 	}
+}
+
+// levelsOfTakes returns the level to correct each take from, or NaN if none has any speech. One that lies far below the
+// take before or after it must show that it is speech, and not the room, a rustle or a fading echo. Otherwise it follows that take.
+func levelsOfTakes(takes [][]*phrase) []float64 {
+	// proof is the square of the dB that one syllable vouches for: 5 for a drop of 20 dB, and 20 for one of 40.
+	// Higher, and a pause with a few noises is raised to a roar; lower, and a short, soft pick-up stays soft.
+	const proof = 80
+	speech, levels, main := make([]dsp.Speech, len(takes)), make([]float64, len(takes)), 0
+	for i, take := range takes {
+		for _, p := range take {
+			speech[i] = speech[i].Plus(p.Speech)
+		}
+		if speech[i].Syllables > speech[main].Syllables || speech[main].Seconds == 0 {
+			main = i
+		}
+	}
+	if levels[main] = speech[main].Level; speech[main].Seconds == 0 {
+		levels[main] = math.NaN()
+	}
+	for _, step := range []int{-1, 1} {
+		for i := main + step; i >= 0 && i < len(takes); i += step {
+			own, beside := speech[i], levels[i-step]
+			if levels[i] = own.Level; own.Seconds == 0 || beside-own.Level > math.Sqrt(float64(proof*own.Syllables)) {
+				levels[i] = beside
+			}
+		}
+	}
+	return levels
 }
 
 func steadyLevel(runs []*run) float64 {

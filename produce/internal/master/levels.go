@@ -88,7 +88,7 @@ func within(value, low, high float64) float64 { return max(low, min(high, value)
 
 // firstCeiling returns where to limit peaks, so that they stay within the profile though encoding blurs them.
 func firstCeiling(p *profile.Profile, channels int) float64 {
-	blur := 1.0
+	blur := 1.5
 	if float64(p.BitRate*1000)/float64(p.SampleRate*channels) >= 4 { // bits a sample
 		blur = 0.4
 	}

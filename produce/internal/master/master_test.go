@@ -112,6 +112,11 @@ func TestExpressionAndPausesAreLeftAlone(t *testing.T) {
 	f := newFixture(t, `<level1>`+markup+`</level1>`)
 	samples := babble(1, 50, 0, 0, -5, 0, 0, 0, 0, 0)
 	copy(samples[5*3*madeRate:], babble(2, -40, -90, -90)) // six seconds of the room alone
+	echo := babble(3, -40, -90) // and at the end, a noise that dies away
+	for i := range echo {
+		echo[i] *= dsp.Factor(18 - 6*float64(i)/madeRate)
+	}
+	copy(samples[7*3*madeRate:], echo)
 	f.record("a.wav", samples)
 	f.reads("a.wav", 0, ids)
 	result := f.master("audiobook")
