@@ -1,17 +1,23 @@
 package produce
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"dtbkit/audio"
+	"dtbkit/daisy202"
 	"dtbkit/daisy3"
+	"dtbkit/dtbook"
 	"dtbkit/edition"
 	"dtbkit/epub"
 	"dtbkit/internal/cache"
 	"dtbkit/internal/profile"
+	"dtbkit/internal/prose"
+	"dtbkit/internal/xmltree"
 	"dtbkit/produce/internal/master"
 	"dtbkit/produce/internal/recordings"
 	"dtbkit/produce/internal/stage"
@@ -81,10 +87,35 @@ func (d delivery) write(book *edition.Edition, sink edition.Sink) ([]Warning, er
 	switch d.format {
 	case EPUB3:
 		return epub.Write(book, sink, epub.Options{Modified: d.day, Original: d.original})
-	case DAISY3:
-		return daisy3.WriteBook(book, sink)
+	case DAISY202:
+		return daisy202.Write(book, sink)
 	}
-	return nil, fmt.Errorf("this version cannot write %s", d.format)
+	dropped := dropInstructions(book)
+	warnings, err := daisy3.WriteBook(book, sink)
+	return append(dropped, warnings...), err
+}
+
+// dropInstructions takes out the processing instructions that XML editors leave in a text, as DAISY's validator rejects each.
+func dropInstructions(book *edition.Edition) []Warning {
+	tree, count := book.Text.Tree, 0
+	var first *dtbook.Node
+	isEditors := func(n *dtbook.Node) bool {
+		if n.Kind != xmltree.ProcInst || n.Name == "xml-stylesheet" {
+			return false
+		}
+		first, count = cmp.Or(first, n), count+1
+		return true
+	}
+	tree.Prolog = slices.DeleteFunc(tree.Prolog, isEditors)
+	for element := range tree.Root.Walk() {
+		element.Children = slices.DeleteFunc(element.Children, isEditors)
+	}
+	tree.Epilog = slices.DeleteFunc(tree.Epilog, isEditors)
+	if count == 0 || book.AudioOnly {
+		return nil
+	}
+	return []Warning{{File: tree.Name, Line: first.Line, Message: fmt.Sprintf(
+		"left out %s for an editor, such as <?%s?>, which DAISY's validator rejects", prose.Plural(count, "instruction"), first.Name)}}
 }
 
 // ship writes the book in its format, checks it, and puts it in place with its report.

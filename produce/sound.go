@@ -3,7 +3,6 @@ package produce
 import (
 	"context"
 	"fmt"
-	"maps"
 	"path"
 	"slices"
 	"strings"
@@ -129,28 +128,11 @@ func conform(ctx context.Context, book *edition.Edition, wanted func(edition.Fil
 		file.Open, file.Sound = r.Open, r.sound
 		taken[strings.ToLower(file.Name)], renamed[r.source], made[file.Name] = true, file.Name, r
 	}
-	retime(&conformed, func(clip smil.Clip) smil.Clip {
+	return conformed.WithSound(func(clip smil.Clip) smil.Clip {
 		if name, ok := renamed[clip.Src]; ok {
 			r := made[name]
 			clip = smil.Clip{Src: name, Begin: min(clip.Begin+r.Delay, r.sound.Duration()), End: min(clip.End+r.Delay, r.sound.Duration())}
 		}
 		return clip
-	})
-	return &conformed, made, nil
-}
-
-// retime changes every clip of an edition, and leaves alone any edition that shares its timeline.
-func retime(book *edition.Edition, change func(smil.Clip) smil.Clip) {
-	book.Clips, book.Extra, book.Labels = maps.Clone(book.Clips), maps.Clone(book.Extra), maps.Clone(book.Labels)
-	for _, lists := range []map[*dtbook.Node][]smil.Clip{book.Clips, book.Extra} {
-		for element, clips := range lists {
-			lists[element] = slices.Clone(clips)
-			for i, clip := range clips {
-				lists[element][i] = change(clip)
-			}
-		}
-	}
-	for phrase, clip := range book.Labels {
-		book.Labels[phrase] = change(clip)
-	}
+	}), made, nil
 }

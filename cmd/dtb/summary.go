@@ -69,6 +69,13 @@ func printSummary(w io.Writer, report *produce.Report, options produce.Options) 
 	}
 }
 
+func printConverted(w io.Writer, report *produce.Report, options produce.Options) {
+	s := summary{w: w, Report: report}
+	s.say("Converted %q to %s: %s.", report.Title, options.Output, s.size())
+	s.delivery()
+	s.say("Report: %s", options.ReportPath())
+}
+
 func (s summary) size() string {
 	if len(s.Recordings) == 0 {
 		return "text only, " + prose.Plural(len(s.Units), "unit")

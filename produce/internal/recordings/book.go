@@ -7,8 +7,8 @@ import (
 	"path/filepath"
 	"slices"
 
-	"dtbkit/book"
 	"dtbkit/internal/zipfile"
+	"dtbkit/shelf"
 	"dtbkit/smil"
 )
 
@@ -16,12 +16,12 @@ var errSilentBook = errors.New("this book has no sound")
 
 // addBook adds the recordings of a finished book, in the order in which it first plays them.
 func (f *Found) addBook(path string) error {
-	opened, err := book.OpenSource(path)
+	opened, err := shelf.Open(path)
 	if err != nil {
 		return err
 	}
 	f.closers = append(f.closers, opened)
-	timeline, err := book.Open(opened.FS, opened.Package)
+	timeline, err := opened.Timeline()
 	if err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}
@@ -42,7 +42,7 @@ func (f *Found) addBook(path string) error {
 		path = filepath.Dir(path)
 	}
 	for _, name := range order {
-		source := within(path, timeline.FS, name)
+		source := within(path, opened.FS, name)
 		source.Played = slices.SortedFunc(slices.Values(played[name]), func(a, b smil.Clip) int { return cmp.Compare(a.Begin, b.Begin) })
 		if f.Sources = append(f.Sources, source); isFile(source.Path) {
 			f.Files = append(f.Files, source.Path)
