@@ -49,33 +49,38 @@ type layout struct {
 	pars    []*par
 	starts  map[*dtbook.Node]*par
 	waiting []*dtbook.Node // elements that start at the next par
-	asides  []*dtbook.Node // the notes, sidebars and producer's notes that can be skipped
+	asides  []aside
 	moved   []*dtbook.Node // the notes that had to leave their place
 
-	calls     map[*dtbook.Node]*edition.Step // for a reference, the note that it takes along
-	called    map[*dtbook.Node]bool
-	reference map[*dtbook.Node]*par // for a note, the par before it in their seq
+	calls  map[*dtbook.Node]*edition.Step // for a reference, the note that it takes along
+	called map[*dtbook.Node]bool
+}
+
+// aside is a note, sidebar or producer's note that can be skipped, with the index of the par that its entry leads to.
+type aside struct {
+	element *dtbook.Node
+	par     int
 }
 
 func layOut(play *edition.Play, contents *edition.Contents) *layout {
 	l := &layout{
 		starts: map[*dtbook.Node]*par{}, calls: map[*dtbook.Node]*edition.Step{},
-		called: map[*dtbook.Node]bool{}, reference: map[*dtbook.Node]*par{},
+		called: map[*dtbook.Node]bool{},
 	}
-	l.planNotes(play, contents)
-	l.steps(play.Steps, "")
+	steps := play.WithRepeats()
+	l.planNotes(slices.Collect((&edition.Step{Inner: steps}).Below()), contents)
+	l.steps(steps, "")
 	return l
 }
 
 // planNotes gives each note to its first reference. A note stays where it is if a section or a page starts in it,
 // so that those keep their order.
-func (l *layout) planNotes(play *edition.Play, contents *edition.Contents) {
+func (l *layout) planNotes(all []*edition.Step, contents *edition.Contents) {
 	starts := map[*dtbook.Node]bool{}
 	for entry := range edition.Flatten(slices.Concat(contents.Headings, contents.Pages)) {
 		starts[entry.Start] = true
 	}
 	notes, inNote := map[string]*edition.Step{}, map[*edition.Step]bool{}
-	all := slices.Collect(play.Walk())
 	for _, step := range all {
 		if !dtbook.IsNote(step.Element) {
 			continue
@@ -84,20 +89,26 @@ func (l *layout) planNotes(play *edition.Play, contents *edition.Contents) {
 		for inner := range step.Below() {
 			inNote[inner], stays = true, stays || starts[inner.Element]
 		}
-		if !stays {
+		if !stays && !step.Again {
 			notes[step.Element.Attr("id")] = step
 		}
 	}
 	for i, step := range all {
 		id := dtbook.NoteID(step.Element)
 		note := notes[id]
-		if id == "" || note == nil || inNote[step] {
+		if id == "" || note == nil || inNote[step] || step.Again {
 			continue
 		}
-		if delete(notes, id); i+1 < len(all) && all[i+1] == note {
+		if delete(notes, id); i+1 < len(all) && all[i+1].Element == note.Element {
 			continue
 		}
 		l.calls[step.Element], l.called[note.Element], l.moved = note, true, append(l.moved, note.Element)
+	}
+}
+
+func (l *layout) begin(step *edition.Step) {
+	if !step.Again {
+		l.waiting = append(l.waiting, step.Element)
 	}
 }
 
@@ -113,7 +124,7 @@ func (l *layout) add(e *dtbook.Node, required string) *par {
 func (l *layout) steps(steps []*edition.Step, required string) {
 	for _, step := range steps {
 		switch {
-		case l.called[step.Element]:
+		case l.called[step.Element] && !step.Again:
 		case dtbook.IsNote(step.Element):
 			l.note(step)
 		default:
@@ -126,11 +137,11 @@ func (l *layout) step(step *edition.Step, required string) {
 	e := step.Element
 	if s := edition.StructureOf(e); s.Skippable && switches[s.Name] != "" {
 		if required = switches[s.Name]; s.Name != "pagenum" {
-			l.asides = append(l.asides, e)
+			l.asides = append(l.asides, aside{e, len(l.pars)})
 		}
 	}
 	first := len(l.pars)
-	l.waiting = append(l.waiting, e)
+	l.begin(step)
 	var p *par
 	for i, c := range step.Clips {
 		if i == 0 || !runsOn(step.Clips[i-1], c, 0) {
@@ -141,7 +152,7 @@ func (l *layout) step(step *edition.Step, required string) {
 	if l.steps(step.Inner, required); len(l.pars) == first {
 		l.add(e, required)
 	}
-	if note := l.calls[e]; note != nil {
+	if note := l.calls[e]; note != nil && !step.Again {
 		l.note(note)
 	}
 }
@@ -152,8 +163,9 @@ func runsOn(before, next smil.Clip, gap time.Duration) bool {
 
 // note lays a note out as one par, or as several where its sound is broken.
 func (l *layout) note(note *edition.Step) {
-	first := len(l.pars)
-	l.asides, l.waiting = append(l.asides, note.Element), append(l.waiting, note.Element)
+	first, entry := len(l.pars), len(l.asides)
+	l.asides = append(l.asides, aside{note.Element, first})
+	l.begin(note)
 	var open *par
 	var visit func(*edition.Step)
 	visit = func(step *edition.Step) {
@@ -176,11 +188,11 @@ func (l *layout) note(note *edition.Step) {
 		l.add(note.Element, notesOn)
 	}
 	for inner := range note.Below() {
-		if l.starts[inner.Element] == nil {
+		if l.starts[inner.Element] == nil && !note.Again {
 			l.starts[inner.Element] = l.pars[first]
 		}
 	}
 	if id := note.Element.Attr("id"); first > 0 && id != "" && dtbook.NoteID(l.pars[first-1].element) == id && l.pars[first].element == note.Element {
-		l.pars[first].paired, l.reference[note.Element] = true, l.pars[first-1]
+		l.pars[first].paired, l.asides[entry].par = true, first-1
 	}
 }

@@ -50,10 +50,10 @@ func (l *layout) entries(contents *edition.Contents) []*entry {
 	for _, listed := range contents.Listed {
 		labels[listed.Start] = listed.Label
 	}
-	for _, e := range l.asides {
-		s := edition.StructureOf(e)
-		label := cmp.Or(labels[e], ncx.Label{Text: s.Label, Language: edition.LabelLanguage})
-		all = append(all, &entry{class: spanClasses[s.Name], label: label, par: cmp.Or(l.reference[e], l.starts[e])})
+	for _, a := range l.asides {
+		s := edition.StructureOf(a.element)
+		label := cmp.Or(labels[a.element], ncx.Label{Text: s.Label, Language: edition.LabelLanguage})
+		all = append(all, &entry{class: spanClasses[s.Name], label: label, par: l.pars[a.par]})
 	}
 	slices.SortStableFunc(all, func(a, b *entry) int { return a.par.index - b.par.index })
 	if first := all[0]; first.rank != 1 || first.par.index > 0 || first.label.Text != contents.Title.Text {

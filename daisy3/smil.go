@@ -61,7 +61,9 @@ func (c *composer) step(step *edition.Step) *smil.Node {
 	if s.Skippable {
 		own.CustomTest = s.Name
 	}
-	c.containers[e] = own
+	if !step.Again {
+		c.containers[e] = own
+	}
 	return own
 }
 

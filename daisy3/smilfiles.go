@@ -110,7 +110,7 @@ func newSpine(book *edition.Edition, play *edition.Play) *spine {
 	s := &spine{composer: c, places: map[*smil.Node]place{}}
 	const bodyDepth = 3
 	seenChapter := false
-	for _, group := range s.deal(c.steps(play.Steps), bodyDepth, smilBudget, func(group []*smil.Node, next *smil.Node) bool {
+	for _, group := range s.deal(c.steps(play.WithRepeats()), bodyDepth, smilBudget, func(group []*smil.Node, next *smil.Node) bool {
 		// The title and any opening announcement stay with the first chapter.
 		seenChapter = seenChapter || c.chapters[group[0]]
 		starts := c.chapters[next] && seenChapter

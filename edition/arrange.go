@@ -16,7 +16,7 @@ type Cue struct {
 
 // Arrange returns the timeline that plays cues in their order, whatever the order of the text.
 // Cues in a row for one element are joined. An element plays only once, so when it comes again
-// later its sound is extra. Text that no cue names becomes units that nobody read.
+// later its sound is extra, which [Play.WithRepeats] can undo. Text that no cue names becomes units that nobody read.
 func Arrange(text *dtbook.Document, cues []Cue) Timeline {
 	a := newArranger(text, cues)
 	a.settle(text.Book(), 0, len(a.played))
@@ -65,7 +65,7 @@ func newArranger(text *dtbook.Document, cues []Cue) *arranger {
 		}
 		_, again := a.given.Clips[e]
 		switch {
-		case e != nil && (!again || e == last && len(a.given.Extra[last]) == 0):
+		case e != nil && (!again || e == last && len(a.given.Extra[last]) == 0 && !repeats(a.given.Clips[e], cue.Clips)):
 			if !again {
 				a.played = append(a.played, e)
 			}
@@ -87,6 +87,10 @@ func newArranger(text *dtbook.Document, cues []Cue) *arranger {
 	}
 	a.settled = make([]bool, len(a.played))
 	return a
+}
+
+func repeats(played, next []smil.Clip) bool {
+	return len(played) > 0 && len(next) > 0 && played[0] == next[0]
 }
 
 func (a *arranger) number(e *dtbook.Node) {

@@ -14,6 +14,7 @@ type Step struct {
 	Clips   []smil.Clip
 	Inner   []*Step
 	Chapter bool // it is the first step of a top level
+	Again   bool // its element has another step, which is the one that references lead to
 }
 
 // Play is the order in which an edition plays.

@@ -299,12 +299,14 @@ func hear(e *edition.Edition) (all []heard) {
 				skip = s.Name
 			}
 			for _, clip := range step.Clips {
-				all = append(all, heard{clip, dtbook.Label(step.Element), skip})
+				if all = append(all, heard{Clip: clip, skip: skip}); !e.AudioOnly {
+					all[len(all)-1].words = dtbook.Label(step.Element)
+				}
 			}
 			visit(step.Inner, skip)
 		}
 	}
-	visit(e.Play().Steps, "")
+	visit(e.Play().WithRepeats(), "")
 	return all
 }
 

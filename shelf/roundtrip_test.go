@@ -49,13 +49,6 @@ func TestDAISY3ToDAISY202AndBackPlaysTheSame(t *testing.T) {
 }
 
 func TestAudioOnlyBooksKeepTheirSoundAndContents(t *testing.T) {
-	soundOf := func(e *edition.Edition) []heard {
-		all := notesLast(hear(e))
-		for i := range all {
-			all[i].words = ""
-		}
-		return all
-	}
 	for _, f := range []format{asDAISY3, asDAISY202} {
 		t.Run(string(f.name), func(t *testing.T) {
 			eachSeed(t, func(t *testing.T, e *edition.Edition) {
@@ -70,7 +63,7 @@ func TestAudioOnlyBooksKeepTheirSoundAndContents(t *testing.T) {
 				if !back.AudioOnly {
 					t.Fatal("the book has text")
 				}
-				wantSame(t, "clips", soundOf(back), soundOf(e))
+				wantSame(t, "clips", notesLast(hear(back)), notesLast(hear(e)))
 				wantSame(t, "contents", outline(back), outline(e))
 			})
 		})

@@ -8,6 +8,7 @@ import (
 	"dtbkit/edition"
 	"dtbkit/internal/draft"
 	"dtbkit/internal/xmltree"
+	"dtbkit/smil"
 )
 
 // contents gives each mark of a book with text an element to start at.
@@ -18,6 +19,7 @@ func (b *Book) contents() *edition.Contents {
 	}
 	var last *dtbook.Node
 	var again, fixed Tally
+	heard := map[smil.Clip]bool{}
 	seen, starts := map[*dtbook.Node]bool{}, make([]*dtbook.Node, len(b.Pars))
 	for i := range b.Pars {
 		par := &b.Pars[i]
@@ -26,8 +28,8 @@ func (b *Book) contents() *edition.Contents {
 		case e == nil || !seen[e]:
 		case marked[i] && len(par.Clips) > 0, dtbook.Name(e) == "pagenum" && par.Aside == nil:
 			par.Element = nil // old books point the narration after a page number at that number
-		case b.Pars[i-1].Element != e && len(par.Clips) > 0:
-			again.Add(par.File, par.Line, "the text %.40q has played before; here its sound stays, as speech without text", dtbook.Label(e))
+		case b.Pars[i-1].Element != e && len(par.Clips) > 0 && !heard[par.Clips[0]]:
+			again.Add(par.File, par.Line, "the text %.40q has played before, with other sound; this sound stays, as speech without text", dtbook.Label(e))
 		}
 		if par.Element == nil && marked[i] && (len(par.Clips) > 0 || starts[i] == nil) {
 			par.Element = b.placeAfter(last)
@@ -35,6 +37,9 @@ func (b *Book) contents() *edition.Contents {
 		}
 		if par.Aside != nil && par.Element != nil && !makeSkippable(par.Element, par.Aside.Name) {
 			fixed.Add(par.File, par.Line, "a reader could switch this off as a %s, but its text is none; it now always plays", par.Aside.Name)
+		}
+		for _, clip := range par.Clips {
+			heard[clip] = true
 		}
 		seen[par.Element], last = true, cmp.Or(par.Element, last)
 	}
