@@ -22,6 +22,7 @@ import (
 	"dtbkit/book"
 	"dtbkit/bookmark"
 	"dtbkit/check/internal/daisy3"
+	"dtbkit/check/internal/inspect"
 	"dtbkit/check/internal/listen"
 	"dtbkit/convert"
 	"dtbkit/internal/finding"
@@ -110,7 +111,7 @@ func checkSource(ctx context.Context, path string, zipped bool, options Options)
 	source, err := book.OpenSource(path)
 	if refused, ok := errors.AsType[*book.RefusedError](err); ok {
 		report := newReport(path)
-		report.Findings = []Finding{{Rule: daisy3.InputRefused, Severity: Error, File: filepath.Base(path), Message: refused.Cause}}
+		report.Findings = []Finding{{Rule: inspect.InputRefused, Severity: Error, File: filepath.Base(path), Message: refused.Cause}}
 		report.Skipped = []Skip{{Reason: "the zip file was refused", Rules: finding.Names(daisy3.Rules())}}
 		return report, nil
 	}
@@ -140,7 +141,7 @@ type subject struct {
 func (s subject) check(ctx context.Context, o Options) (*Report, error) {
 	log := &finding.Log{Findings: []Finding{}, Passed: []string{}}
 	found, err := daisy3.Check(ctx, s.fsys, s.main, s.alone,
-		daisy3.Options{Tolerance: o.Tolerance, Ignore: o.Ignore, Measured: o.Measured, Trusted: o.Trusted, Listen: o.Listen, Zipped: s.zipped}, log)
+		inspect.Options{Tolerance: o.Tolerance, Ignore: o.Ignore, Measured: o.Measured, Trusted: o.Trusted, Listen: o.Listen, Zipped: s.zipped}, log)
 	var levels []Levels
 	if found.Audible != nil {
 		levels, err = listen.Check(ctx, *found.Audible, listen.Options{Profile: o.Profile, Decoder: o.Decoder, Ignore: o.Ignore, Progress: o.Progress}, log)

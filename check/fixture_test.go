@@ -11,6 +11,7 @@ import (
 	"testing/fstest"
 
 	"dtbkit/check/internal/daisy3"
+	"dtbkit/check/internal/inspect"
 	"dtbkit/check/internal/listen"
 	"dtbkit/internal/finding"
 	"dtbkit/internal/testenv"
@@ -158,7 +159,7 @@ func isSkipped(report *Report, rule string) bool {
 	return !slices.Contains(report.Passed, rule) && slices.ContainsFunc(report.Skipped, func(s Skip) bool { return slices.Contains(s.Rules, rule) })
 }
 
-const inputRefused, bookmarkProof, distName, maxFindings = daisy3.InputRefused, "bmk-proof", daisy3.DistName, finding.MostListed
+const inputRefused, bookmarkProof, distName, maxFindings = inspect.InputRefused, "bmk-proof", daisy3.DistName, finding.MostListed
 
 type node = xmltree.Node
 

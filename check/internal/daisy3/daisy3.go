@@ -1,19 +1,13 @@
 // Package daisy3 holds the rules of ANSI/NISO Z39.86, in the editions of 2005 and 2002.
-//
-// Every file is read once, and as far as it can be. Each rule is then a value whose function
-// looks at one file at a time. A rule keeps silent about a fault that another rule owns, and
-// what it could not look at is reported as skipped.
 package daisy3
 
 import (
-	"cmp"
 	"context"
 	"io/fs"
-	"runtime"
 	"slices"
-	"time"
 
-	"dtbkit/audio"
+	"dtbkit/check/internal/inspect"
+
 	"dtbkit/book"
 	"dtbkit/bookmark"
 	"dtbkit/check/internal/listen"
@@ -23,36 +17,21 @@ import (
 
 const bookmarkProof = "bmk-proof"
 
-// Options say how to check. Their meaning is that of package check's.
-type Options struct {
-	Tolerance               time.Duration
-	Ignore                  []string
-	Measured                map[string]*audio.Recording
-	Trusted, Listen, Zipped bool
-}
-
-// Found is what checking learns of a book, beside its faults.
-type Found struct {
-	Title, Standard string
-	// Audible is nil unless the options ask for listening, and there is a book.
-	Audible *listen.Subject
-}
-
 // Check checks the book whose package file is name in fsys or, if alone is set, that file by itself.
-func Check(ctx context.Context, fsys fs.FS, name string, alone bool, options Options, log *finding.Log) (Found, error) {
-	s := &subject{Options: options, fsys: fsys, log: log}
+func Check(ctx context.Context, fsys fs.FS, name string, alone bool, options inspect.Options, log *finding.Log) (inspect.Found, error) {
+	s := &subject{Book: inspect.NewBook(fsys, options), log: log, shownBy: map[*file][]textLink{}}
 	if alone {
 		s.loadAlone(name)
 	} else if err := s.loadBook(ctx, name); err != nil {
-		return Found{}, err
+		return inspect.Found{}, err
 	}
-	if err := cmp.Or(s.runRules(ctx), ctx.Err()); err != nil {
-		return Found{}, err
+	if err := inspect.Run(ctx, s.Book, s, conformanceRules(), log); err != nil {
+		return inspect.Found{}, err
 	}
 	if s.pkg != nil {
 		s.checkTimeline()
 	} else if s.checkOtherFormats(); s.Listen {
-		log.Skip(s.whyAlone, finding.Names(listen.Rules)...)
+		log.Skip(s.WhyAlone, finding.Names(listen.Rules)...)
 	}
 	return s.found, nil
 }
@@ -66,12 +45,11 @@ func (s *subject) checkTimeline() {
 	if s.Listen {
 		s.found.Audible = s.audible()
 	}
-	if (s.Listen || proving && sound) && !slices.ContainsFunc(s.files, func(f *file) bool { return isRefusal(f.err) }) {
-		packagePath := s.pkg.stored
-		if s.files, s.byPath, s.spine, s.pkg = nil, nil, nil, nil; s.memory.Load() > maxTreeBytes/8 {
-			runtime.GC() // the trees make room
-		}
-		b, _ = book.Open(s.fsys, packagePath) // its faults have been reported
+	if (s.Listen || proving && sound) && !s.Refused() {
+		packagePath := s.pkg.Stored
+		s.spine, s.pkg, s.shownBy = nil, nil, nil
+		s.Release()
+		b, _ = book.Open(s.FS, packagePath) // its faults have been reported
 	}
 	if s.Listen {
 		s.found.Audible.Book = b
@@ -85,15 +63,12 @@ func (s *subject) checkTimeline() {
 }
 
 func (s *subject) audible() *listen.Subject {
-	audible := &listen.Subject{Recordings: map[string]*audio.Recording{}}
-	for _, f := range s.all(audioFile) {
-		audible.Recordings[f.path] = f.sound
-	}
-	for _, f := range s.all(ncxFile | resourceFile) {
-		for _, c := range f.clips {
+	audible := s.Audible()
+	for _, f := range s.All(ncxFile | resourceFile) {
+		for _, c := range f.Clips {
 			// A heading's or page's label repeats speech that the book must play too.
-			if c.sound() && c.recording != nil && enclosing(c.node, "navPoint") == nil && enclosing(c.node, "pageTarget") == nil {
-				audible.Accounted = append(audible.Accounted, book.Clip{Path: c.recording.path, Begin: c.begin, End: c.end})
+			if c.Plays() && c.Recording != nil && inspect.Enclosing(c.Node, "navPoint") == nil && inspect.Enclosing(c.Node, "pageTarget") == nil {
+				audible.Accounted = append(audible.Accounted, book.Clip{Path: c.Recording.Path, Begin: c.Begin, End: c.End})
 			}
 		}
 	}
@@ -101,14 +76,14 @@ func (s *subject) audible() *listen.Subject {
 }
 
 func (s *subject) checkOtherFormats() {
-	switch f := s.files[0]; {
-	case !f.readable():
-	case f.kind == bookmarkFile:
+	switch f := s.Files[0]; {
+	case !f.Readable():
+	case f.Kind == bookmarkFile:
 		s.log.Skip("the marks are checked against their book by dtb bookmark verify", finding.Names(bookmark.Rules())...)
-	case f.kind == bookxFile:
+	case f.Kind == bookxFile:
 		s.log.Ran(finding.Names(convert.BookXRules())...)
-		for _, p := range convert.CheckBookX(f.doc) {
-			s.log.Add(finding.Finding{Rule: p.Rule, Severity: p.Severity, File: f.path, Line: p.Line, Message: p.Message})
+		for _, p := range convert.CheckBookX(f.Doc) {
+			s.log.Add(finding.Finding{Rule: p.Rule, Severity: p.Severity, File: f.Path, Line: p.Line, Message: p.Message})
 		}
 	}
 }

@@ -3,117 +3,60 @@ package daisy3
 import (
 	"context"
 	"fmt"
-	"io/fs"
 	"path"
 	"slices"
-	"strings"
 
-	"dtbkit/book"
+	"dtbkit/check/internal/inspect"
+
 	"dtbkit/internal/finding"
-	"dtbkit/internal/parallel"
 )
 
-// maxFiles is how many files a book may list or refer to.
-const maxFiles = 200_000
-
-// folder is the names in one folder. Listing it is the only way to learn their letter case on every system.
-type folder struct {
-	names  []string
-	exact  map[string]bool
-	folded map[string]string
-}
-
-func (s *subject) list(name string) *folder {
-	if s.folders[name] == nil {
-		listed := &folder{exact: map[string]bool{}, folded: map[string]string{}}
-		entries, _ := fs.ReadDir(s.fsys, name) // what cannot be listed is missing
-		for _, entry := range entries {
-			listed.names = append(listed.names, entry.Name())
-			listed.exact[entry.Name()], listed.folded[strings.ToLower(entry.Name())] = true, entry.Name()
-		}
-		s.folders[name] = listed
-	}
-	return s.folders[name]
-}
-
-// locate returns the path on disk that equals name in all but letter case, or "".
-func (s *subject) locate(name string) string {
-	found := "."
-	for part := range strings.SplitSeq(name, "/") {
-		if listed := s.list(found); !listed.exact[part] {
-			if part = listed.folded[strings.ToLower(part)]; part == "" {
-				return ""
-			}
-		}
-		found = path.Join(found, part)
-	}
-	return found
-}
-
 func (s *subject) add(name string, item *node) *file {
-	if s.byPath == nil {
-		s.byPath, s.folders = map[string]*file{}, map[string]*folder{}
-	}
-	f := &file{path: name, item: item, kind: guessKind(name, item.Attr("media-type")), stored: s.locate(name)}
+	f := s.Add(name, guessKind(name, item.Attr("media-type")))
 	// A listed file in the wrong case is still read, so that its own faults show. A stray reference is just dead.
-	f.missing = f.stored == "" || f.stored != name && item == nil && len(s.files) > 0
-	s.files, s.byPath[name] = append(s.files, f), f
+	f.Item, f.Missing = item, f.Missing || f.Stored != name && item == nil && len(s.Files) > 1
 	return f
 }
 
-func (s *subject) readAll(ctx context.Context, files []*file) error {
-	return parallel.Each(ctx, len(files), func(i int) error {
-		s.read(files[i])
-		return nil
-	})
-}
-
 func (s *subject) loadAlone(name string) {
-	s.whyAlone = "the file was checked by itself, without its book"
+	s.WhyAlone = "the file was checked by itself, without its book"
 	f := s.add(name, nil)
-	if f.kind&anyXML == 0 {
-		f.kind = unknownXML
+	if f.Kind&anyXML == 0 {
+		f.Kind = unknownXML
 	}
-	if s.read(f); f.grammar != nil {
-		s.found.Standard = fmt.Sprint("Z39.86-", f.grammar.Edition)
+	if s.read(f); f.Grammar != nil {
+		s.found.Standard = fmt.Sprint("Z39.86-", f.Grammar.Edition)
 	}
 	s.measureClips()
 }
 
 func (s *subject) loadBook(ctx context.Context, packagePath string) error {
 	pkg := s.add(packagePath, nil)
-	pkg.kind = packageFile
-	beside := s.list(path.Dir(packagePath)).names
+	pkg.Kind = packageFile
 	addBeside := func(kinds scope) {
-		for _, name := range beside {
-			if full := path.Join(path.Dir(packagePath), name); guessKind(name, "")&kinds != 0 && s.byPath[full] == nil && name[0] != '.' {
+		for _, entry := range s.List(path.Dir(packagePath)).Entries {
+			name := entry.Name()
+			if full := path.Join(path.Dir(packagePath), name); guessKind(name, "")&kinds != 0 && s.ByPath[full] == nil && name[0] != '.' {
 				s.add(full, nil)
 			}
 		}
 	}
-	if s.read(pkg); !pkg.readable() || pkg.kind != packageFile {
-		s.whyAlone = "the package file cannot be read"
+	if s.read(pkg); !pkg.Readable() || pkg.Kind != packageFile {
+		s.WhyAlone = "the package file cannot be read"
 		addBeside(daisyXML &^ packageFile)
 		defer s.measureClips()
-		return s.readAll(ctx, s.files[1:])
+		return s.Grow(ctx, 1, s.read, func(*file) {})
 	}
-	s.pkg, s.found.Standard = pkg, fmt.Sprint("Z39.86-", pkg.grammar.Edition)
-	for _, title := range pkg.each("Title") {
-		s.found.Title = finding.Shorten(textOf(title))
+	s.pkg, s.found.Standard = pkg, fmt.Sprint("Z39.86-", pkg.Grammar.Edition)
+	for _, title := range pkg.Each("Title") {
+		s.found.Title = finding.Shorten(inspect.TextOf(title))
 		break
 	}
 	s.addManifest()
 	addBeside(distFile)
 	// Files that the manifest forgets are read too, so that their absence from it is one finding.
-	for done := 1; done < len(s.files); {
-		round := s.files[done:]
-		done = len(s.files)
-		if err := s.readAll(ctx, round); err != nil {
-			return err
-		}
-		for _, f := range round {
-			s.addReferenced(f)
-		}
+	if err := s.Grow(ctx, 1, s.read, s.addReferenced); err != nil {
+		return err
 	}
 	s.markElsewhere()
 	s.linkTexts()
@@ -122,16 +65,20 @@ func (s *subject) loadBook(ctx context.Context, packagePath string) error {
 }
 
 func (s *subject) addManifest() {
-	for item := range s.pkg.having("href", "item") {
-		name, _, err := book.Resolve(s.pkg.path, item.Attr("href"))
-		if known := s.byPath[name]; err == nil && known == nil && len(s.files) < maxFiles {
+	for item := range s.pkg.Having("href", "item") {
+		s.pkg.ReferOutside(item, item.Attr("href"))
+		name, err := inspect.Resolve(s.pkg.Path, item.Attr("href"))
+		if err == nil && s.ByPath[name] == nil && s.Locate(name) == s.pkg.Stored {
+			s.ByPath[name] = s.pkg // it lists itself in another letter case
+		}
+		if known := s.ByPath[name]; err == nil && known == nil && len(s.Files) < inspect.MaxFiles {
 			s.add(name, item)
-		} else if known != nil && known.item == nil {
-			known.item = item
+		} else if known != nil && known.Item == nil {
+			known.Item = item
 		}
 	}
-	for _, id := range s.pkg.having("idref", "itemref") {
-		if f := s.listedAs(s.pkg.byID(id)); f != nil && f.kind == smilFile {
+	for _, id := range s.pkg.Having("idref", "itemref") {
+		if f := s.listedAs(s.pkg.ByID(id)); f != nil && f.Kind == smilFile {
 			s.spine = append(s.spine, f)
 		}
 	}
@@ -141,19 +88,19 @@ func (s *subject) addManifest() {
 // listedAs returns the file of a manifest's item, or nil.
 func (s *subject) listedAs(item *node) *file {
 	href, ok := item.Lookup("href")
-	name, _, err := book.Resolve(s.pkg.path, href)
+	name, err := inspect.Resolve(s.pkg.Path, href)
 	if !ok || err != nil || item.Local() != "item" {
 		return nil
 	}
-	return s.byPath[name]
+	return s.ByPath[name]
 }
 
 func (s *subject) addReferenced(f *file) {
-	for _, r := range f.references {
-		if r.path != "" && s.byPath[r.path] == nil && r.role != mention && len(s.files) < maxFiles {
+	for _, r := range f.References {
+		if r.Path != "" && s.ByPath[r.Path] == nil && r.Role != mention && len(s.Files) < inspect.MaxFiles {
 			// What is neither listed nor there is no part of the book, only a dead reference.
-			if added := s.add(r.path, nil); added.missing {
-				added.kind = 0
+			if added := s.add(r.Path, nil); added.Missing {
+				added.Kind = 0
 			}
 		}
 	}
@@ -162,11 +109,11 @@ func (s *subject) addReferenced(f *file) {
 // markElsewhere finds the files that a distInfo file puts on other units, and the media that only they need.
 func (s *subject) markElsewhere() {
 	split := false
-	for _, dist := range slices.DeleteFunc(s.all(distFile), func(f *file) bool { return !f.readable() }) {
-		for n, name := range dist.having("file", "smilRef") {
-			f := s.byPath[path.Join(path.Dir(s.pkg.path), name)]
-			if n.Parent.Parent != nil && f != nil && f.missing && n.Attr("mediaRef") != n.Parent.Parent.Attr("media") {
-				f.elsewhere, split = true, true
+	for _, dist := range slices.DeleteFunc(s.All(distFile), func(f *file) bool { return !f.Readable() }) {
+		for n, name := range dist.Having("file", "smilRef") {
+			f := s.ByPath[path.Join(path.Dir(s.pkg.Path), name)]
+			if n.Parent.Parent != nil && f != nil && f.Missing && n.Attr("mediaRef") != n.Parent.Parent.Attr("media") {
+				f.Elsewhere, split = true, true
 			}
 		}
 	}
@@ -174,12 +121,18 @@ func (s *subject) markElsewhere() {
 		return
 	}
 	needed := map[string]bool{}
-	for _, f := range s.all(smilFile) {
-		for _, r := range f.references {
-			needed[r.path] = true
+	for _, f := range s.All(smilFile) {
+		for _, r := range f.References {
+			needed[r.Path] = true
 		}
 	}
-	for _, f := range s.all(audioFile) {
-		f.elsewhere = f.missing && !needed[f.path]
+	for _, f := range s.All(audioFile) {
+		f.Elsewhere = f.Missing && !needed[f.Path]
+	}
+}
+
+func (s *subject) measureClips() {
+	for _, f := range s.All(daisyXML &^ dtbookFile) {
+		s.MeasureClips(f, "clipBegin", "clipEnd", f.Kind&(bookmarkFile|distFile) != 0 || s.editionOf(f) == 2002)
 	}
 }

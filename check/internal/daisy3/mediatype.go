@@ -1,7 +1,6 @@
 package daisy3
 
 import (
-	"bytes"
 	"path"
 	"slices"
 	"strings"
@@ -91,14 +90,4 @@ func guessKind(name, mediaType string) scope {
 		return imageFile
 	}
 	return otherFile
-}
-
-func sniffImage(head []byte) string {
-	switch {
-	case bytes.HasPrefix(head, []byte("\xff\xd8\xff")):
-		return opf.TypeJPEG
-	case bytes.HasPrefix(head, []byte("\x89PNG\r\n\x1a\n")):
-		return opf.TypePNG
-	}
-	return ""
 }

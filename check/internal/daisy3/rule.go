@@ -4,70 +4,63 @@ import (
 	"slices"
 	"sync"
 
+	"dtbkit/check/internal/inspect"
+
 	"dtbkit/internal/finding"
+	opf "dtbkit/package"
 )
 
-// rule is a demand of the standard, with the function that looks for its breaches in one file.
-type rule struct {
-	finding.Rule
-	scope scope
-	// reads has the kinds of file that must all be readable for the rule to say anything.
-	reads scope
-	run   func(*pass)
-}
+type (
+	rule  = inspect.Rule[*pass]
+	scope = inspect.Scope
+)
 
-// scope is a set of kinds of file, with the conditions under which a rule looks at them.
-type scope uint32
-
+// The kinds of file.
 const (
-	packageFile scope = 1 << iota
+	packageFile scope = inspect.OwnKind << iota
 	dtbookFile
-	smilFile
 	ncxFile
 	resourceFile
 	bookmarkFile
 	distFile
 	bookxFile
 	unknownXML
-	audioFile
-	imageFile
-	cssFile
 	xsltFile
-	otherFile
 
-	inBook    // the rule needs the rest of the book
-	since2005 // the 2002 edition has no such rule
-	evenBad   // the rule looks at files that cannot be read too
+	smilFile, audioFile, imageFile, cssFile, otherFile = inspect.SMIL, inspect.Audio, inspect.Image, inspect.CSS, inspect.Other
 
 	daisyXML = packageFile | dtbookFile | smilFile | ncxFile | resourceFile | bookmarkFile | distFile
 	anyXML   = daisyXML | bookxFile | unknownXML
-	anyFile  = inBook - 1
+	anyFile  = inspect.AnyFile
 )
 
-func must(name string, where scope, doc string, run func(*pass)) rule {
-	return rule{Rule: finding.Must(name, doc), scope: where, run: run}
+// The conditions under which a rule looks at them.
+const (
+	inBook, evenBad = inspect.InBook, inspect.EvenBad
+	since2005       = inspect.OwnCondition // the 2002 edition has no such rule
+)
+
+var must, should, topic = inspect.Must[*pass], inspect.Should[*pass], inspect.Topic[*pass]
+
+// pass is the run of one rule over a book.
+type pass struct {
+	*inspect.Pass
+	*subject
+	packages map[string]*opf.Package // the last that a distInfo file named
 }
 
-func should(name string, where scope, doc string, run func(*pass)) rule {
-	return rule{Rule: finding.Should(name, doc), scope: where, run: run}
-}
+// NewPass implements inspect.Format.
+func (s *subject) NewPass(p *inspect.Pass) *pass { return &pass{Pass: p, subject: s} }
 
-func (r rule) reading(kinds scope) rule {
-	r.scope, r.reads = r.scope|inBook, kinds
-	return r
-}
-
-func topic(name string, lists ...[]rule) []rule {
-	rules := slices.Concat(lists...)
-	for i := range rules {
-		rules[i].Topic = name
-	}
-	return rules
+// Exempt implements inspect.Format. A second package file is no part of the book, and opf-no-extras says so.
+func (s *subject) Exempt(where scope, f *file) bool {
+	return where&since2005 != 0 && s.editionOf(f) == 2002 || where&anyFile == packageFile && s.pkg != nil && f != s.pkg
 }
 
 // conformanceRules are the rules that look at the files of a book.
 var conformanceRules = sync.OnceValue(func() []rule {
 	return slices.Concat(
+		inspect.CommonRules[*pass](),
 		topic("All files", fileRules, xmlRules),
 		topic("Package", metadataRules, manifestRules),
 		topic("DTBook", dtbookRules, smilrefRules),
@@ -83,9 +76,4 @@ var conformanceRules = sync.OnceValue(func() []rule {
 })
 
 // Rules returns the rules for the files of a book.
-func Rules() (rules []finding.Rule) {
-	for _, r := range conformanceRules() {
-		rules = append(rules, r.Rule)
-	}
-	return rules
-}
+func Rules() []finding.Rule { return inspect.Describe(conformanceRules()) }

@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 
+	"dtbkit/check/internal/inspect"
+
 	"dtbkit/book"
 	"dtbkit/internal/prose"
 	opf "dtbkit/package"
@@ -16,30 +18,31 @@ const DistName = "distInfo.dinf"
 
 var distRules = []rule{
 	should("dist-when", packageFile|inBook, "A unit that holds several books has a distInfo file.", func(p *pass) {
-		for _, name := range p.folders[path.Dir(p.pkg.path)].names {
-			if guessKind(name, "") == packageFile && name != path.Base(p.pkg.path) && name[0] != '.' && !p.has(distFile) && p.first() {
-				p.fault(nil, "the folder also holds the package file %s, but no %s, so players find only one book", name, DistName)
+		for _, entry := range p.List(path.Dir(p.pkg.Stored)).Entries {
+			name := entry.Name()
+			if guessKind(name, "") == packageFile && name != path.Base(p.pkg.Path) && name[0] != '.' && !p.Has(distFile) && p.First() {
+				p.Fault(nil, "the folder also holds the package file %s, but no %s, so players find only one book", name, DistName)
 			}
 		}
 	}),
 	should("dist-name", distFile|evenBad, "It is named `distInfo.dinf`.", func(p *pass) {
-		if path.Base(p.path) != DistName {
-			p.fault(nil, "the file is named %s; players look for %s", path.Base(p.path), DistName)
+		if path.Base(p.Path) != DistName {
+			p.Fault(nil, "the file is named %s; players look for %s", path.Base(p.Path), DistName)
 		}
 	}),
 	must("dist-unlisted", distFile|evenBad|inBook, "It is not in the manifest.", func(p *pass) {
-		if p.item != nil {
-			p.faultOfFile("%s describes the disc or card and not the book, so the manifest may not list it", p.path)
+		if p.Item != nil {
+			p.faultOfFile("%s describes the disc or card and not the book, so the manifest may not list it", p.Path)
 		}
 	}),
 	must("dist-book", distFile, "Each `book` locates its package file, and has that book's uid.", func(p *pass) {
-		for n, uri := range p.having("pkgRef", "book") {
-			if name, _, _ := book.Resolve(p.path, uri); p.byPath[name] != nil && !p.byPath[name].readable() {
-				p.skipFile(p.byPath[name])
+		for n, uri := range p.Having("pkgRef", "book") {
+			if name, _, _ := book.Resolve(p.Path, uri); p.ByPath[name] != nil && !p.ByPath[name].Readable() {
+				p.SkipFile(p.ByPath[name])
 			} else if pkg, err := p.packageAt(uri); err != nil {
-				p.fault(n, "pkgRef is %q, which is not a package file that can be read: %v", uri, err)
+				p.Fault(n, "pkgRef is %q, which is not a package file that can be read: %v", uri, err)
 			} else if uid, ok := n.Lookup("uid"); ok && uid != pkg.UID() && pkg.UID() != "" {
-				p.fault(n, "uid is %q, but %s has %q", uid, uri, pkg.UID())
+				p.Fault(n, "uid is %q, but %s has %q", uid, uri, pkg.UID())
 			}
 		}
 	}),
@@ -50,14 +53,14 @@ var distRules = []rule{
 	}),
 	must("dist-map", distFile, "A book that spans units has `media` and a `distMap` that matches its spine one to one.", checkDistMaps),
 	must("dist-change", distFile, "A `changeMsg` asks for a unit that the `distMap` names.", func(p *pass) {
-		for _, volume := range p.each("book") {
+		for _, volume := range p.Each("book") {
 			units := map[string]bool{}
 			for ref := range volume.Child("distMap").Elements() {
 				units[ref.Attr("mediaRef")] = true
 			}
 			for n := range volume.Elements() {
 				if unit := n.Attr("mediaRef"); n.Local() == "changeMsg" && isUnitNumber(unit) && !units[unit] {
-					p.fault(n, "the message asks for the unit %s, which no <smilRef> names", unit)
+					p.Fault(n, "the message asks for the unit %s, which no <smilRef> names", unit)
 				}
 			}
 		}
@@ -68,16 +71,16 @@ func isUnitNumber(value string) bool {
 	unit, count, _ := strings.Cut(value, ":")
 	x, _ := strconv.Atoi(unit)
 	y, _ := strconv.Atoi(count)
-	return isPositive(unit) && isPositive(count) && x <= y
+	return inspect.IsPositive(unit) && inspect.IsPositive(count) && x <= y
 }
 
 // packageAt reads the package file that a distInfo file names.
 func (p *pass) packageAt(uri string) (*opf.Package, error) {
-	name, _, err := book.Resolve(p.path, uri)
+	name, _, err := book.Resolve(p.Path, uri)
 	if err != nil || p.packages[name] != nil {
 		return p.packages[name], err
 	}
-	opened, err := p.fsys.Open(name)
+	opened, err := p.FS.Open(name)
 	if err != nil {
 		return nil, err
 	}
@@ -88,24 +91,24 @@ func (p *pass) packageAt(uri string) (*opf.Package, error) {
 }
 
 func checkDistMaps(p *pass) {
-	for _, n := range p.each("book") {
+	for _, n := range p.Each("book") {
 		unit, numbered := n.Lookup("media")
 		distMap := n.Child("distMap")
 		if distMap == nil {
 			if isUnitNumber(unit) && unit != "1:1" {
-				p.fault(n, "the book spans units, but has no <distMap>")
+				p.Fault(n, "the book spans units, but has no <distMap>")
 			}
 			continue
 		}
 		if !numbered {
-			p.fault(n, "the book has a <distMap>, but no media attribute that says which unit this is")
+			p.Fault(n, "the book has a <distMap>, but no media attribute that says which unit this is")
 		}
 		pkg, err := p.packageAt(n.Attr("pkgRef"))
 		if err != nil {
-			p.skip("a package file that " + p.path + " names cannot be read")
+			p.Skip("a package file that " + p.Path + " names cannot be read")
 			continue
 		}
-		if p.pkg != nil && pkg.UID() == textOf(p.pkg.uid()) && !p.soundSpine() {
+		if p.pkg != nil && pkg.UID() == inspect.TextOf(uidOf(p.pkg)) && !p.soundSpine() {
 			continue
 		}
 		hrefs := map[string]string{}
@@ -114,11 +117,11 @@ func checkDistMaps(p *pass) {
 		}
 		switch refs := slices.Collect(distMap.Elements()); {
 		case len(refs) != len(pkg.Spine):
-			p.fault(distMap, "the map has %s, but the spine has %d", prose.Plural(len(refs), "SMIL file"), len(pkg.Spine))
+			p.Fault(distMap, "the map has %s, but the spine has %d", prose.Plural(len(refs), "SMIL file"), len(pkg.Spine))
 		default:
 			for i, ref := range refs {
 				if wanted := hrefs[pkg.Spine[i]]; path.Base(ref.Attr("file")) != wanted {
-					p.fault(ref, "file is %q, expected %q as in the spine", ref.Attr("file"), wanted)
+					p.Fault(ref, "file is %q, expected %q as in the spine", ref.Attr("file"), wanted)
 				}
 			}
 		}

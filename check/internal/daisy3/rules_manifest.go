@@ -1,128 +1,123 @@
 package daisy3
 
 import (
-	"errors"
-	"io/fs"
 	"slices"
 	"strings"
 
-	"dtbkit/internal/xmltree"
+	"dtbkit/check/internal/inspect"
+
 	opf "dtbkit/package"
 )
 
 var manifestRules = []rule{
 	must("opf-content-files", packageFile|inBook, "Each word of `dtb:multimediaContent` has a file of that kind in the manifest.", func(p *pass) {
-		n, value := p.meta("dtb:multimediaContent")
+		n, value := p.Meta("dtb:multimediaContent")
 		for word := range strings.SplitSeq(value, ",") {
-			if kind := contentKinds[word]; kind != 0 && !p.has(kind) {
-				p.fault(n, "dtb:multimediaContent names %s, but the manifest lists no such file", word)
+			if kind := contentKinds[word]; kind != 0 && !p.Has(kind) {
+				p.Fault(n, "dtb:multimediaContent names %s, but the manifest lists no such file", word)
 			}
 		}
 	}),
 	must("opf-type-files", packageFile|inBook, "The manifest has the recordings and DTBook files that the multimedia type calls for, and no others.", checkTypeFiles),
 	must("opf-item-exists", anyFile|evenBad|inBook, "Each item exists, in the same letter case, and can be read.", func(p *pass) {
-		_, malformed := errors.AsType[*xmltree.Error](p.err)
-		_, wrongFormat := errors.AsType[*formatError](p.err)
-		switch cause, isPath := errors.AsType[*fs.PathError](p.err); {
-		case p.elsewhere:
-			p.skipFile(p.file)
-		case p.missing:
-			p.faultOfFile("%s is listed, but there is no such file", p.path)
-		case p.stored != p.path:
-			p.faultOfFile("%s is listed, but the file is named %s; letter case matters on most players", p.path, p.stored)
-		case isPath:
-			p.faultOfFile("%s cannot be read: %v", p.path, cause.Err)
-		case p.err != nil && !malformed && !wrongFormat:
-			p.faultOfFile("%s cannot be read: %v", p.path, p.err)
+		switch listed, _ := inspect.Resolve(p.pkg.Path, p.Item.Attr("href")); {
+		case p.Elsewhere:
+			p.SkipFile(p.File)
+		case p.Missing:
+			p.faultOfFile("%s is listed, but there is no such file", p.Path)
+		case p.Item != nil && p.Stored != listed:
+			p.faultOfFile("%s is listed, but the file is named %s; letter case matters on most players", listed, p.Stored)
+		case p.Unopened() != nil:
+			p.faultOfFile("%s cannot be read: %v", p.Path, p.Unopened())
 		}
 	}),
 	must("opf-item-href", packageFile|inBook, "An item's `href` has no fragment, and no two items name one file.", func(p *pass) {
-		for item, href := range p.having("href", "item") {
+		for item, href := range p.Having("href", "item") {
 			if f := p.listedAs(item); strings.Contains(href, "#") {
-				p.fault(item, "href is %q, expected a file without a # part", href)
-			} else if f != nil && f != p.pkg && f.item != item {
-				p.fault(item, "%s is already listed on line %d", f.path, f.item.Line)
+				p.Fault(item, "href is %q, expected a file without a # part", href)
+			} else if f != nil && f != p.pkg && f.Item != item {
+				p.Fault(item, "%s is already listed on line %d", f.Path, f.Item.Line)
 			}
 		}
 	}),
 	must("opf-item-type", anyFile|evenBad|inBook, "An item's `media-type` is one of the standard's, and true of the file.", checkItemType),
 	must("opf-self", packageFile|inBook, "The package lists itself, once.", func(p *pass) {
-		for _, item := range p.each("item") {
-			if p.listedAs(item) == p.file && item != p.item {
-				p.fault(item, "the package already lists itself on line %d", p.item.Line)
+		for _, item := range p.Each("item") {
+			if p.listedAs(item) == p.File && item != p.Item {
+				p.Fault(item, "the package already lists itself on line %d", p.Item.Line)
 			}
 		}
-		if p.item == nil {
-			p.fault(p.firstOr("manifest"), "the manifest lacks an item for %s itself", p.path)
+		if p.Item == nil {
+			p.Fault(p.FirstOr("manifest"), "the manifest lacks an item for %s itself", p.Path)
 		}
 	}),
 	must("opf-ncx", packageFile|inBook, "There is exactly one NCX, and its item has the id `ncx`.", func(p *pass) {
-		if p.expectAtMostOne(ncxFile, "NCX", "ncx"); !p.has(ncxFile) {
-			p.fault(p.firstOr("manifest"), "the manifest lists no NCX")
+		if p.expectAtMostOne(ncxFile, "NCX", "ncx"); !p.Has(ncxFile) {
+			p.Fault(p.FirstOr("manifest"), "the manifest lists no NCX")
 		}
 	}),
 	must("opf-resource", packageFile|inBook, "There is at most one resource file, and its item has the id `resource`.", func(p *pass) {
 		p.expectAtMostOne(resourceFile, "resource file", "resource")
 	}),
 	must("opf-resource-needed", smilFile|inBook|since2005, "A book with skippable or escapable structures has a resource file.", func(p *pass) {
-		for _, n := range p.each("customTest", "seq") {
-			if (n.Local() == "customTest" || isEscapable(n)) && p.first() && !p.has(resourceFile) {
-				p.faultIn(p.pkg, p.pkg.firstOr("manifest"), "the manifest lists no resource file, which must name the skippable and escapable structures, as in %s on line %d", p.path, n.Line)
+		for _, n := range p.Each("customTest", "seq") {
+			if (n.Local() == "customTest" || isEscapable(n)) && p.First() && !p.Has(resourceFile) {
+				p.FaultIn(p.pkg, p.pkg.FirstOr("manifest"), "the manifest lists no resource file, which must name the skippable and escapable structures, as in %s on line %d", p.Path, n.Line)
 			}
 		}
 	}),
 	must("opf-smil", packageFile|inBook, "There is at least one SMIL file.", func(p *pass) {
-		if !p.has(smilFile) {
-			p.fault(p.firstOr("manifest"), "the manifest lists no SMIL file")
+		if !p.Has(smilFile) {
+			p.Fault(p.FirstOr("manifest"), "the manifest lists no SMIL file")
 		}
 	}),
 	must("opf-complete", daisyXML&^distFile|cssFile|inBook, "Each local file that the book refers to is in the manifest.", func(p *pass) {
-		for _, r := range p.references {
-			switch f := p.byPath[r.path]; {
-			case f == nil || f.item != nil || f == p.file || r.role == mention:
-			case !f.missing && p.first(f.path):
-				p.fault(r.at, "%s is used here, but the manifest does not list it", f.path)
-			case f.missing && r.role == need && p.first(f.path):
-				p.fault(r.at, "%s is used here, but is neither in the manifest nor in the folder", f.path)
+		for _, r := range p.References {
+			switch f := p.ByPath[r.Path]; {
+			case f == nil || f.Item != nil || f == p.File || r.Role == mention:
+			case !f.Missing && p.First(f.Path):
+				p.Fault(r.At, "%s is used here, but the manifest does not list it", f.Path)
+			case f.Missing && r.Role == need && p.First(f.Path):
+				p.Fault(r.At, "%s is used here, but is neither in the manifest nor in the folder", f.Path)
 			}
 		}
 	}),
 	must("opf-no-extras", packageFile, "The manifest lists nothing that the book does not use.", func(p *pass) {
-		if !p.has(smilFile) {
-			p.skip("the book has no SMIL file")
+		if !p.Has(smilFile) {
+			p.Skip("the book has no SMIL file")
 			return
 		}
 		used := map[string]bool{}
-		for _, f := range p.files {
-			for _, r := range f.references {
-				used[r.path] = used[r.path] || r.path != f.path
+		for _, f := range p.Files {
+			for _, r := range f.References {
+				used[r.Path] = used[r.Path] || r.Path != f.Path
 			}
 		}
-		for _, f := range p.all(anyFile &^ (packageFile | smilFile | ncxFile | resourceFile | xsltFile | distFile)) {
-			if f.item != nil && !used[f.path] && !f.missing {
-				p.fault(f.item, "%s is listed, but no file of the book refers to it", f.path)
+		for _, f := range p.All(anyFile &^ (packageFile | smilFile | ncxFile | resourceFile | xsltFile | distFile)) {
+			if f.Item != nil && !used[f.Path] && !f.Missing {
+				p.Fault(f.Item, "%s is listed, but no file of the book refers to it", f.Path)
 			}
 		}
-		for _, f := range p.all(packageFile) {
-			if f != p.pkg && f.item != nil {
-				p.fault(f.item, "%s is listed, but is another package file", f.path)
+		for _, f := range p.All(packageFile) {
+			if f != p.pkg && f.Item != nil {
+				p.Fault(f.Item, "%s is listed, but is another package file", f.Path)
 			}
 		}
-	}).reading(dtbookFile | smilFile | ncxFile | resourceFile | cssFile),
+	}).Reading(dtbookFile | smilFile | ncxFile | resourceFile | cssFile),
 	must("opf-spine", packageFile, "The spine names every SMIL item once, and nothing else.", checkSpine),
 }
 
 func checkTypeFiles(p *pass) {
-	n, kind := p.meta("dtb:multimediaType")
+	n, kind := p.Meta("dtb:multimediaType")
 	if !slices.Contains(multimediaTypes, kind) {
-		p.skip("dtb:multimediaType is absent or wrong")
+		p.Skip("dtb:multimediaType is absent or wrong")
 		return
 	}
 	expect := func(files scope, what string, wanted bool) {
-		if found := p.all(files); wanted && len(found) == 0 {
-			p.fault(n, "the book is %s, but the manifest lists no %s", kind, what)
+		if found := p.All(files); wanted && len(found) == 0 {
+			p.Fault(n, "the book is %s, but the manifest lists no %s", kind, what)
 		} else if !wanted && len(found) > 0 {
-			p.fault(n, "the book is %s, which has no %s, but the manifest lists %s", kind, what, found[0].path)
+			p.Fault(n, "the book is %s, which has no %s, but the manifest lists %s", kind, what, found[0].Path)
 		}
 	}
 	if expect(audioFile, "recording", kind != "textNCX"); kind != "audioNCX" {
@@ -131,30 +126,30 @@ func checkTypeFiles(p *pass) {
 }
 
 func checkItemType(p *pass) {
-	written, ok := p.item.Lookup("media-type")
-	if !ok || p.kind == distFile {
+	written, ok := p.Item.Lookup("media-type")
+	if !ok || p.Kind == distFile {
 		return
 	}
-	edition := p.pkg.grammar.Edition
-	t, known := typeNamed(p.actual)
-	if !known || p.mislabelled() {
-		t, known = typeByExtension(p.path)
+	edition := p.pkg.Grammar.Edition
+	t, known := typeNamed(p.Actual)
+	if !known || mislabelled(p.File) {
+		t, known = typeByExtension(p.Path)
 	}
 	if known && t.mediaType != "" {
 		if written != t.mediaTypeIn(edition) && (t.kind != xsltFile || written != opf.TypeXSLT && written != "application/xml") {
-			p.faultOfFile("the media-type of %s is %q, expected %q for %s", p.path, written, t.mediaTypeIn(edition), t.name)
+			p.faultOfFile("the media-type of %s is %q, expected %q for %s", p.Path, written, t.mediaTypeIn(edition), t.name)
 		}
 	} else if _, allowed := findType(func(t fileType) bool { return written != "" && t.mediaTypeIn(edition) == written }); !allowed {
-		p.faultOfFile("the media-type of %s is %q, which the standard does not allow in a book", p.path, written)
+		p.faultOfFile("the media-type of %s is %q, which the standard does not allow in a book", p.Path, written)
 	}
 }
 
 func (p *pass) expectAtMostOne(kind scope, what, id string) {
-	found := slices.DeleteFunc(p.all(kind), func(f *file) bool { return f.item == nil })
+	found := slices.DeleteFunc(p.All(kind), func(f *file) bool { return f.Item == nil })
 	if len(found) > 1 {
-		p.fault(found[1].item, "%s is a second %s, after %s", found[1].path, what, found[0].path)
-	} else if len(found) == 1 && found[0].item.Attr("id") != id {
-		p.fault(found[0].item, "the item of the %s has the id %q, expected %q", what, found[0].item.Attr("id"), id)
+		p.Fault(found[1].Item, "%s is a second %s, after %s", found[1].Path, what, found[0].Path)
+	} else if len(found) == 1 && found[0].Item.Attr("id") != id {
+		p.Fault(found[0].Item, "the item of the %s has the id %q, expected %q", what, found[0].Item.Attr("id"), id)
 	}
 }
 
@@ -163,14 +158,14 @@ func (s *subject) spineFaults(pkg *file, fault func(at *node, format string, arg
 	isSMIL := func(item *node) bool {
 		if s.pkg == pkg {
 			if f := s.listedAs(item); f != nil {
-				return f.kind == smilFile
+				return f.Kind == smilFile
 			}
 		}
 		return guessKind(item.Attr("href"), item.Attr("media-type")) == smilFile
 	}
 	named := map[*node]*node{}
-	for n, id := range pkg.having("idref", "itemref") {
-		switch item := pkg.byID(id); {
+	for n, id := range pkg.Having("idref", "itemref") {
+		switch item := pkg.ByID(id); {
 		case item.Local() != "item":
 			fault(n, "the spine names %q, but no item has that id", id)
 		case !isSMIL(item):
@@ -181,20 +176,20 @@ func (s *subject) spineFaults(pkg *file, fault func(at *node, format string, arg
 			named[item] = n
 		}
 	}
-	for _, item := range pkg.each("item") {
+	for _, item := range pkg.Each("item") {
 		if named[item] == nil && isSMIL(item) {
 			fault(item, "the spine leaves out %s, so it is never played", item.Attr("href"))
 		}
 	}
 }
 
-func checkSpine(p *pass) { p.spineFaults(p.file, p.fault) }
+func checkSpine(p *pass) { p.spineFaults(p.File, p.Fault) }
 
 // soundSpine reports whether the reading order is known, and notes a skip if it is not.
 func (p *pass) soundSpine() bool {
-	sound := len(p.spine) == len(p.all(smilFile)) && len(p.spine) == len(p.pkg.byName["itemref"])
+	sound := len(p.spine) == len(p.All(smilFile)) && len(p.spine) == len(p.pkg.ByName["itemref"])
 	if p.spineFaults(p.pkg, func(*node, string, ...any) { sound = false }); !sound {
-		p.skip("the spine is faulty")
+		p.Skip("the spine is faulty")
 	}
 	return sound
 }

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"dtbkit/check/internal/inspect"
 )
 
 // entry is a navPoint, pageTarget or navTarget with a usable playOrder.
@@ -14,10 +16,10 @@ type entry struct {
 	src   string
 }
 
-// entries returns them by playOrder, and whether every one has a usable playOrder.
-func (f *file) entries() (found []entry, whole bool) {
+// entriesOf returns them by playOrder, and whether every one has a usable playOrder.
+func entriesOf(f *file) (found []entry, whole bool) {
 	whole = true
-	for _, n := range f.each(entryNames...) {
+	for _, n := range f.Each(entryNames...) {
 		order, err := strconv.Atoi(strings.TrimSpace(n.Attr("playOrder")))
 		if err != nil || order < 1 {
 			whole = false
@@ -31,43 +33,43 @@ func (f *file) entries() (found []entry, whole bool) {
 
 var orderRules = []rule{
 	must("order-start", ncxFile|since2005, "`playOrder` values are positive integers, and 1 is used.", func(p *pass) {
-		p.expectValues(isPositive, "a positive integer", "playOrder", entryNames...)
-		if entries, whole := p.entries(); whole && len(entries) > 0 && entries[0].order != 1 {
-			p.fault(entries[0].node, "the lowest playOrder is %d, expected 1", entries[0].order)
+		p.expectValues(inspect.IsPositive, "a positive integer", "playOrder", entryNames...)
+		if entries, whole := entriesOf(p.File); whole && len(entries) > 0 && entries[0].order != 1 {
+			p.Fault(entries[0].node, "the lowest playOrder is %d, expected 1", entries[0].order)
 		}
 	}),
 	must("order-gaps", ncxFile|since2005, "No number is missing from the one sequence of all entries.", func(p *pass) {
-		entries, whole := p.entries()
+		entries, whole := entriesOf(p.File)
 		if !whole {
-			p.skip("a playOrder is not a positive integer")
+			p.Skip("a playOrder is not a positive integer")
 			return
 		}
 		for i := 1; i < len(entries); i++ {
 			if entries[i].order-entries[i-1].order > 1 {
-				p.fault(entries[i].node, "playOrder jumps from %d to %d", entries[i-1].order, entries[i].order)
+				p.Fault(entries[i].node, "playOrder jumps from %d to %d", entries[i-1].order, entries[i].order)
 			}
 		}
 	}),
 	must("order-same", ncxFile|since2005, "Entries with the same target have the same `playOrder`.", func(p *pass) {
-		entries, _ := p.entries()
+		entries, _ := entriesOf(p.File)
 		firsts := map[string]entry{}
 		for _, e := range entries {
 			if first, seen := firsts[e.src]; !seen {
 				firsts[e.src] = e
 			} else if e.src != "" && first.order != e.order {
-				p.fault(e.node, "playOrder is %d, but the entry on line %d also leads to %s and has %d", e.order, first.Line, e.src, first.order)
+				p.Fault(e.node, "playOrder is %d, but the entry on line %d also leads to %s and has %d", e.order, first.Line, e.src, first.order)
 			}
 		}
 	}),
 	must("order-distinct", ncxFile|since2005, "Entries with the same `playOrder` have the same target.", func(p *pass) {
-		entries, _ := p.entries()
+		entries, _ := entriesOf(p.File)
 		for i := 1; i < len(entries); i++ {
 			if e, previous := entries[i], entries[i-1]; e.order == previous.order && e.src != previous.src && e.src != "" && previous.src != "" {
-				p.fault(e.node, "playOrder %d is also that of the entry on line %d, which leads to %s and not to %s", e.order, previous.Line, previous.src, e.src)
+				p.Fault(e.node, "playOrder %d is also that of the entry on line %d, which leads to %s and not to %s", e.order, previous.Line, previous.src, e.src)
 			}
 		}
 	}),
-	should("order-reading", ncxFile|since2005, "`playOrder` rises with the target's place in the reading order.", checkReadingOrder).reading(smilFile),
+	should("order-reading", ncxFile|since2005, "`playOrder` rises with the target's place in the reading order.", checkReadingOrder).Reading(smilFile),
 }
 
 func checkReadingOrder(p *pass) {
@@ -78,21 +80,21 @@ func checkReadingOrder(p *pass) {
 	for i, f := range p.spine {
 		ranks[f] = i
 	}
-	entries, _ := p.entries()
+	entries, _ := entriesOf(p.File)
 	var previous entry
 	var reached [2]int
 	for _, e := range entries {
-		t, ok := p.into(p.file, e.Child("content"), "src", smilFile)
+		t, ok := p.Into(p.File, e.Child("content"), "src", smilFile)
 		if !ok {
 			continue
 		}
 		// A container and its first child start together.
-		for t.place > 0 && t.file.ends[t.place] > t.place+1 {
-			t.place++
+		for t.Place > 0 && t.File.Ends[t.Place] > t.Place+1 {
+			t.Place++
 		}
-		at := [2]int{ranks[t.file], t.place}
+		at := [2]int{ranks[t.File], t.Place}
 		if e.order > previous.order && slices.Compare(at[:], reached[:]) < 0 {
-			p.fault(e.node, "playOrder is %d, but %s plays before %s, which has %d", e.order, e.src, previous.src, previous.order)
+			p.Fault(e.node, "playOrder is %d, but %s plays before %s, which has %d", e.order, e.src, previous.src, previous.order)
 		}
 		previous, reached = e, at
 	}

@@ -39,9 +39,9 @@ func parseSelector(text string) (s selector, ok bool) {
 type selectors map[[2]string][]selector
 
 // selectorsOf returns the selectors for a namespace, and whether all could be read.
-func (f *file) selectorsOf(namespace string) (found selectors, whole bool) {
+func selectorsOf(f *file, namespace string) (found selectors, whole bool) {
 	found, whole = selectors{}, true
-	for n, text := range f.having("select", "nodeSet") {
+	for n, text := range f.Having("select", "nodeSet") {
 		if strings.TrimSpace(n.Parent.Attr("nsuri")) != namespace {
 			continue
 		}
@@ -70,9 +70,9 @@ func (ss selectors) match(n *node, names ...string) bool {
 
 var resourceRules = []rule{
 	must("res-scope", resourceFile|since2005, "No two scopes share an `nsuri`.", func(p *pass) {
-		for n, space := range p.having("nsuri", "scope") {
-			if !p.first(p.path, space) {
-				p.fault(n, "an earlier scope is for %s too; join the two", space)
+		for n, space := range p.Having("nsuri", "scope") {
+			if !p.First(p.Path, space) {
+				p.Fault(n, "an earlier scope is for %s too; join the two", space)
 			}
 		}
 	}),
@@ -80,12 +80,12 @@ var resourceRules = []rule{
 		p.expectValues(selectForm.MatchString, "the form //seq[@class='table'], without spaces, prefixes or further steps", "select", "nodeSet")
 	}),
 	must("res-lang", resourceFile|since2005, "The resources of one `nodeSet` differ in language.", func(p *pass) {
-		for place, set := range p.each("nodeSet") {
+		for place, set := range p.Each("nodeSet") {
 			seen := map[string]bool{}
-			for _, n := range p.elements[place:p.ends[place]] {
+			for _, n := range p.Elements[place:p.Ends[place]] {
 				if language := strings.ToLower(n.Attr("xml:lang")); n.Parent == set && language != "" {
 					if seen[language] {
-						p.fault(n, "this <nodeSet> already has a resource in the language %s", language)
+						p.Fault(n, "this <nodeSet> already has a resource in the language %s", language)
 					}
 					seen[language] = true
 				}
@@ -94,42 +94,42 @@ var resourceRules = []rule{
 	}),
 	must("res-media", resourceFile|inBook, "Resources name recordings and images of the book.", checkMediaSources),
 	must("res-skippable", resourceFile|since2005, "Each `smilCustomTest` of the NCX has a resource.", func(p *pass) {
-		named, whole := p.selectorsOf(ncx.Namespace)
+		named, whole := selectorsOf(p.File, ncx.Namespace)
 		if !whole {
-			p.skip("a select is malformed")
+			p.Skip("a select is malformed")
 			return
 		}
-		for _, f := range p.all(ncxFile) {
-			for n, id := range f.having("id", "smilCustomTest") {
+		for _, f := range p.All(ncxFile) {
+			for n, id := range f.Having("id", "smilCustomTest") {
 				if !named.match(n, "smilCustomTest") {
-					p.fault(p.root(), "no resource names the test %q; add //smilCustomTest[@id='%s'] to the scope %s", id, id, ncx.Namespace)
+					p.Fault(p.Root(), "no resource names the test %q; add //smilCustomTest[@id='%s'] to the scope %s", id, id, ncx.Namespace)
 				}
 			}
 		}
-	}).reading(ncxFile),
-	must("res-escapable", resourceFile|since2005, "Each escapable `seq` has a resource, for its class or for its DTBook element.", checkEscapableResources).reading(smilFile | dtbookFile),
+	}).Reading(ncxFile),
+	must("res-escapable", resourceFile|since2005, "Each escapable `seq` has a resource, for its class or for its DTBook element.", checkEscapableResources).Reading(smilFile | dtbookFile),
 }
 
 func checkEscapableResources(p *pass) {
-	inSMIL, wholeSMIL := p.selectorsOf(smil.Namespace)
-	inText, wholeText := p.selectorsOf(dtbook.Namespace)
+	inSMIL, wholeSMIL := selectorsOf(p.File, smil.Namespace)
+	inText, wholeText := selectorsOf(p.File, dtbook.Namespace)
 	if !wholeSMIL || !wholeText {
-		p.skip("a select is malformed")
+		p.Skip("a select is malformed")
 		return
 	}
 	byElement := map[*node]bool{}
-	for _, f := range p.all(dtbookFile) {
-		for _, n := range f.elements {
+	for _, f := range p.All(dtbookFile) {
+		for _, n := range f.Elements {
 			if len(inText) > 0 && inText.match(n, n.Local()) {
 				t, _ := p.smilref(f, n)
-				byElement[t.element] = true
+				byElement[t.Element] = true
 			}
 		}
 	}
-	for _, f := range p.all(smilFile) {
-		for seq, class := range f.having("class", "seq") {
-			if class != "" && isEscapable(seq) && !byElement[seq] && !inSMIL.match(seq, "seq", "par") && p.first(p.path, class) {
-				p.fault(p.root(), "no resource names the escapable structure in %s on line %d; add //seq[@class='%s'] to the scope %s", f.path, seq.Line, class, smil.Namespace)
+	for _, f := range p.All(smilFile) {
+		for seq, class := range f.Having("class", "seq") {
+			if class != "" && isEscapable(seq) && !byElement[seq] && !inSMIL.match(seq, "seq", "par") && p.First(p.Path, class) {
+				p.Fault(p.Root(), "no resource names the escapable structure in %s on line %d; add //seq[@class='%s'] to the scope %s", f.Path, seq.Line, class, smil.Namespace)
 			}
 		}
 	}
