@@ -1,5 +1,5 @@
-// Package check validates a DAISY 3 book of any producer against ANSI/NISO Z39.86, in the
-// edition of 2005 or 2002, and can listen to whether its sound is its text.
+// Package check validates a talking book of any producer: DAISY 3 (ANSI/NISO Z39.86, in the edition of
+// 2005 or 2002), DAISY 2.02, or an EPUB's container and Media Overlays. It can listen to whether its sound is its text.
 //
 // Each format's rules, and those of listening, are in a package below this one. What a [Rule]
 // could not look at is reported as skipped.
@@ -10,7 +10,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -21,11 +20,14 @@ import (
 	"dtbkit/audio"
 	"dtbkit/book"
 	"dtbkit/bookmark"
+	"dtbkit/check/internal/daisy202"
 	"dtbkit/check/internal/daisy3"
+	"dtbkit/check/internal/epub"
 	"dtbkit/check/internal/inspect"
 	"dtbkit/check/internal/listen"
 	"dtbkit/convert"
 	"dtbkit/internal/finding"
+	"dtbkit/internal/zipfile"
 )
 
 // Options say how to check. The zero value is a strict check that does not listen.
@@ -63,8 +65,8 @@ func (o Options) Validate() error {
 	return o.Decoder.Validate()
 }
 
-// Path checks the book in a folder or zip file, the book of a package file, or one XML file
-// by itself. The faults of a book are findings: an error means that path cannot be opened.
+// Path checks the book in a folder, a zip file or an EPUB, the book of a package file or an NCC, or one XML file of
+// DAISY 3 by itself. The faults of a book are findings: an error means that path cannot be opened, or has DRM.
 func Path(ctx context.Context, path string, options Options) (*Report, error) {
 	if err := options.Validate(); err != nil {
 		return nil, err
@@ -74,8 +76,9 @@ func Path(ctx context.Context, path string, options Options) (*Report, error) {
 		return nil, fmt.Errorf("cannot open %s: %w", path, cause.Err)
 	}
 	extension := strings.ToLower(filepath.Ext(path))
-	zipped := info.Mode().IsRegular() && (extension == ".zip" || startsAsZip(path))
-	if info.IsDir() || zipped || extension == ".opf" && !options.Alone {
+	zipped := info.Mode().IsRegular() && (extension == ".zip" || extension == ".epub" || zipfile.Is(path))
+	isMain := extension == ".opf" && !options.Alone || slices.Contains([]string{"ncc.html", "ncc.htm"}, strings.ToLower(filepath.Base(path)))
+	if info.IsDir() || zipped || isMain || extension == ".acsm" || extension == ".lcpl" {
 		return checkSource(ctx, path, zipped, options)
 	}
 	// The user named this file, so a link to it is followed; links in the book are not.
@@ -93,22 +96,11 @@ func Path(ctx context.Context, path string, options Options) (*Report, error) {
 		return nil, fmt.Errorf("cannot open %s: %w", path, errors.Unwrap(err))
 	}
 	opened.Close()
-	return subject{path: path, fsys: folder.FS, main: filepath.Base(target), alone: true}.check(ctx, options)
-}
-
-func startsAsZip(path string) bool {
-	file, err := os.Open(path)
-	if err != nil {
-		return false
-	}
-	defer file.Close()
-	var magic [4]byte
-	_, err = io.ReadFull(file, magic[:])
-	return err == nil && string(magic[:]) == "PK\x03\x04"
+	return subject{path: path, Source: &book.Source{FS: folder.FS, Main: filepath.Base(target)}, alone: true}.check(ctx, options)
 }
 
 func checkSource(ctx context.Context, path string, zipped bool, options Options) (*Report, error) {
-	source, err := book.OpenSource(path)
+	source, err := book.OpenAny(path)
 	if refused, ok := errors.AsType[*book.RefusedError](err); ok {
 		report := newReport(path)
 		report.Findings = []Finding{{Rule: inspect.InputRefused, Severity: Error, File: filepath.Base(path), Message: refused.Cause}}
@@ -119,29 +111,28 @@ func checkSource(ctx context.Context, path string, zipped bool, options Options)
 		return nil, err
 	}
 	defer func() { _ = source.Close() }() // only read
-	return subject{path: path, fsys: source.FS, main: source.Package, zipped: zipped}.check(ctx, options)
+	return subject{path: path, Source: source, zipped: zipped}.check(ctx, options)
 }
 
-// Book checks the book whose package file is at packagePath in fsys.
+// Book checks the DAISY 3 book whose package file is at packagePath in fsys.
 // It fails only for wrong options, or when ctx is done.
 func Book(ctx context.Context, fsys fs.FS, packagePath string, options Options) (*Report, error) {
 	if err := options.Validate(); err != nil {
 		return nil, err
 	}
-	return subject{path: packagePath, fsys: fsys, main: packagePath}.check(ctx, options)
+	return subject{path: packagePath, Source: &book.Source{FS: fsys, Main: packagePath}}.check(ctx, options)
 }
 
 // subject is what is checked: a book by its main file, or one file alone.
 type subject struct {
-	path, main    string
-	fsys          fs.FS
+	*book.Source
+	path          string
 	alone, zipped bool
 }
 
 func (s subject) check(ctx context.Context, o Options) (*Report, error) {
 	log := &finding.Log{Findings: []Finding{}, Passed: []string{}}
-	found, err := daisy3.Check(ctx, s.fsys, s.main, s.alone,
-		inspect.Options{Tolerance: o.Tolerance, Ignore: o.Ignore, Measured: o.Measured, Trusted: o.Trusted, Listen: o.Listen, Zipped: s.zipped}, log)
+	found, err := untilDone(ctx, func() (inspect.Found, error) { return s.inspect(ctx, o, log) })
 	var levels []Levels
 	if found.Audible != nil {
 		levels, err = listen.Check(ctx, *found.Audible, listen.Options{Profile: o.Profile, Decoder: o.Decoder, Ignore: o.Ignore, Progress: o.Progress}, log)
@@ -150,10 +141,51 @@ func (s subject) check(ctx context.Context, o Options) (*Report, error) {
 		return nil, err
 	}
 	log.Settle(o.Ignore)
-	return &Report{Book: s.path, Title: found.Title, Standard: found.Standard, Findings: log.Findings, Skipped: log.Skipped, Passed: log.Passed, Levels: levels}, nil
+	return &Report{
+		Book: s.path, Title: found.Title, Standard: found.Standard, Note: found.Note,
+		Findings: log.Findings, Skipped: log.Skipped, Passed: log.Passed, Levels: levels,
+	}, nil
+}
+
+// inspect runs the rules of the book's format.
+func (s subject) inspect(ctx context.Context, o Options, log *finding.Log) (found inspect.Found, err error) {
+	options := inspect.Options{Tolerance: o.Tolerance, Ignore: o.Ignore, Measured: o.Measured, Trusted: o.Trusted, Listen: o.Listen, Zipped: s.zipped}
+	switch s.Format {
+	case book.DAISY202:
+		nccs := s.Volumes
+		if nccs == nil {
+			nccs = []string{s.Main}
+		}
+		found, err = daisy202.Check(ctx, s.FS, nccs, options, log)
+	case book.EPUB3:
+		if found, err = epub.Check(ctx, s.FS, options, log); err != nil {
+			err = fmt.Errorf("%s: %w", s.path, err)
+		}
+	default:
+		return daisy3.Check(ctx, s.FS, s.Main, s.alone, options, log)
+	}
+	return found, err
+}
+
+// untilDone returns what work gives, or returns as soon as ctx is done. Parsing one large file cannot
+// be interrupted, so work is then left to stop by itself; it only reads.
+func untilDone(ctx context.Context, work func() (inspect.Found, error)) (inspect.Found, error) {
+	var found inspect.Found
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		found, err = work()
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		return found, err
+	case <-ctx.Done():
+		return inspect.Found{}, ctx.Err()
+	}
 }
 
 // Rules returns every rule, topic by topic.
 func Rules() []Rule {
-	return slices.Concat(daisy3.Rules(), listen.Rules, finding.Topic("Bookmarks", bookmark.Rules()), finding.Topic("BookX", convert.BookXRules()))
+	return slices.Concat(daisy3.Rules(), daisy202.Rules(), epub.Rules(), listen.Rules, finding.Topic("Bookmarks", bookmark.Rules()), finding.Topic("BookX", convert.BookXRules()))
 }

@@ -34,6 +34,8 @@ type Report struct {
 	Skipped  []Skip    `json:"skipped"`
 	// Passed names the rules that looked at all that they apply to, and found nothing.
 	Passed []string `json:"passed"`
+	// Note says what the check of this format leaves to other tools.
+	Note string `json:"note,omitempty"`
 	// Levels has a measurement of each recording, after listening.
 	Levels []Levels `json:"levels,omitempty"`
 }

@@ -46,6 +46,9 @@ func (r *Report) WriteText(w io.Writer, all bool) error {
 			line("Skipped, as %s: %s, which --all names.", skip.Reason, prose.Plural(len(skip.Rules), "rule"))
 		}
 	}
+	if r.Note != "" {
+		line("%s", r.Note)
+	}
 	line("%s: %s, %s; %s passed, %d skipped.", r.Book, prose.Plural(r.Count(Error), "error"), prose.Plural(r.Count(Warning), "warning"), prose.Plural(len(r.Passed), "rule"), r.skippedRules())
 	_, err := io.WriteString(w, out.String())
 	return err

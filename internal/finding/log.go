@@ -49,7 +49,9 @@ func (l *Log) Join(other *Log) {
 	for _, f := range other.Findings {
 		l.Add(f)
 	}
-	maps.Copy(l.counts, other.counts)
+	for rule, count := range other.counts {
+		l.counts[rule] += max(0, count-MostListed)
+	}
 	l.Skipped, l.Passed = append(l.Skipped, other.Skipped...), append(l.Passed, other.Passed...)
 }
 
@@ -80,7 +82,11 @@ func (l *Log) Settle(ignored []string) {
 	for _, f := range l.Findings {
 		unpassed[f.Rule] = true
 	}
-	l.Skipped, l.Passed = joined, slices.DeleteFunc(l.Passed, func(rule string) bool { return unpassed[rule] })
+	l.Skipped, l.Passed = joined, slices.DeleteFunc(l.Passed, func(rule string) bool {
+		drop := unpassed[rule]
+		unpassed[rule] = true // it may have run on each volume of a set
+		return drop
+	})
 }
 
 // Shorten keeps a huge value in a book from making a huge message.

@@ -1,5 +1,5 @@
-// Package grammar declares the grammars of DAISY 3 files and validates documents against
-// them, with the verdicts that a DTD validator would give.
+// Package grammar declares the grammars of DAISY 3 and DAISY 2.02 files and validates documents
+// against them, with the verdicts that a DTD validator would give.
 //
 // A grammar is written as statements that end in a semicolon:
 //

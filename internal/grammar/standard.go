@@ -59,7 +59,9 @@ func oeb(version string, edition int, source string) *Grammar {
 // Identify returns the grammar of the standard that doc is written in, or nil if its root
 // element belongs to none. named tells that the DOCTYPE names that grammar; if it does not,
 // the root's version decides, and else the newest grammar is taken.
-func Identify(doc *xmltree.Document) (g *Grammar, named bool) {
+func Identify(doc *xmltree.Document) (g *Grammar, named bool) { return identify(standard, doc) }
+
+func identify(among []*Grammar, doc *xmltree.Document) (g *Grammar, named bool) {
 	var doctype xmltree.Doctype
 	if doc.Doctype != nil {
 		doctype = *doc.Doctype
@@ -72,7 +74,7 @@ func Identify(doc *xmltree.Document) (g *Grammar, named bool) {
 		func(g *Grammar) bool { return g.Version == doc.Root.Attr("version") && g.Root != "package" },
 		func(*Grammar) bool { return true },
 	} {
-		for _, g := range standard {
+		for _, g := range among {
 			if g.Root == doc.Root.Local() && fits(g) {
 				return g, i < 2
 			}

@@ -29,13 +29,15 @@ var codePages = []codePage{
 	{charmap.CodePage866, []*unicode.RangeTable{unicode.Cyrillic}, 0},
 }
 
-// decodeNames turns every name into UTF-8. Names that are not take the first code page in which all read as words.
+// decodeNames turns every name into UTF-8. Names that are not are marked NonUTF8, and take the
+// first code page in which they all read as words.
 func decodeNames(entries []*zip.File) {
 	var legacy []*zip.File
 	for _, entry := range entries {
+		entry.NonUTF8 = !utf8.ValidString(entry.Name)
 		if name, ok := unicodePath(entry); ok {
 			entry.Name = name
-		} else if !utf8.ValidString(entry.Name) {
+		} else if entry.NonUTF8 {
 			legacy = append(legacy, entry)
 		}
 	}

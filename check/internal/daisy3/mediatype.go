@@ -74,12 +74,19 @@ func (t fileType) mediaTypeIn(edition int) string {
 	return t.mediaType
 }
 
+// isGrammarFile reports whether a name is that of a DTD, or of a file that one includes.
+func isGrammarFile(name string) bool {
+	return slices.Contains([]string{".dtd", ".ent", ".mod"}, strings.ToLower(path.Ext(name)))
+}
+
 // guessKind says how to read a file. For XML, the root element has the last word.
 func guessKind(name, mediaType string) scope {
 	if t, ok := typeByExtension(name); ok {
 		return t.kind
 	}
 	switch t, ok := typeNamed(mediaType); {
+	case isGrammarFile(name): // the 2002 edition lists them as text/xml
+		return otherFile
 	case mediaType == opf.TypePackage:
 		return unknownXML
 	case ok:

@@ -1,6 +1,7 @@
 package daisy3
 
 import (
+	"path"
 	"slices"
 	"strings"
 
@@ -94,7 +95,9 @@ var manifestRules = []rule{
 			}
 		}
 		for _, f := range p.All(anyFile &^ (packageFile | smilFile | ncxFile | resourceFile | xsltFile | distFile)) {
-			if f.Item != nil && !used[f.Path] && !f.Missing {
+			// A DTD is not read, so what it includes is not known. A 2002 book ships the DTDs of the standard.
+			ofGrammar := isGrammarFile(f.Path) && (p.editionOf(p.File) == 2002 || !strings.EqualFold(path.Ext(f.Path), ".dtd"))
+			if f.Item != nil && !used[f.Path] && !f.Missing && !ofGrammar {
 				p.Fault(f.Item, "%s is listed, but no file of the book refers to it", f.Path)
 			}
 		}

@@ -7,6 +7,7 @@ import (
 
 	"dtbkit/check/internal/inspect"
 
+	"dtbkit/internal/finding"
 	"dtbkit/internal/grammar"
 	"dtbkit/internal/roman"
 )
@@ -17,13 +18,14 @@ var entryNames = []string{"navPoint", "pageTarget", "navTarget"}
 // The 2002 edition counts pages by kind.
 func (p *pass) ncxMetas() (required, optional []string) {
 	if p.editionOf(p.File) == 2002 {
-		return []string{"dtb:uid", "dtb:depth"}, []string{"dtb:generator", "dtb:pageFront", "dtb:pageNormal", "dtb:pageSpecial", "dtb:maxPageNormal", "dtb:totalPageCount", "dtb:maxPageNumber"}
+		return []string{"dtb:uid", "dtb:depth", "dtb:pageFront", "dtb:pageNormal", "dtb:pageSpecial", "dtb:maxPageNormal"},
+			[]string{"dtb:generator", "dtb:totalPageCount", "dtb:maxPageNumber"}
 	}
 	return []string{"dtb:uid", "dtb:depth", "dtb:totalPageCount", "dtb:maxPageNumber"}, []string{"dtb:generator"}
 }
 
 var ncxRules = []rule{
-	must("ncx-meta", ncxFile, "The head has one each of `dtb:uid`, `dtb:depth`, `dtb:totalPageCount` and `dtb:maxPageNumber`.", func(p *pass) {
+	must("ncx-meta", ncxFile, "The head has one each of `dtb:uid`, `dtb:depth`, `dtb:totalPageCount` and `dtb:maxPageNumber`. A 2002 book has `dtb:pageFront`, `dtb:pageNormal`, `dtb:pageSpecial` and `dtb:maxPageNormal` in place of the last two.", func(p *pass) {
 		required, _ := p.ncxMetas()
 		for _, name := range required {
 			p.expectOneMeta("head", name)
@@ -86,7 +88,7 @@ var ncxRules = []rule{
 		}
 	}).Reading(smilFile),
 	must("ncx-media", ncxFile, "Labels name recordings and images of the book, and their clips lie in order within the recording.", func(p *pass) {
-		if p.CheckClipOrder(); p.pkg == nil {
+		if p.CheckClipOrder(finding.Error); p.pkg == nil {
 			p.Skip(p.WhyAlone)
 			return
 		}

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"dtbkit/check/internal/inspect"
+	"dtbkit/internal/finding"
 )
 
 const clipFiles = smilFile | resourceFile
@@ -41,7 +42,7 @@ var smilRules = []rule{
 		}
 	}),
 	must("smil-media-src", smilFile|inBook, "An `audio` names a recording of the book, and an `img` an image.", checkMediaSources),
-	must("smil-clip-order", clipFiles, "A clip ends at least a millisecond after it begins.", (*pass).CheckClipOrder),
+	must("smil-clip-order", clipFiles, "A clip ends at least a millisecond after it begins.", func(p *pass) { p.CheckClipOrder(finding.Error) }),
 	must("smil-clip-eof", clipFiles|inBook, "A clip ends within its recording.", func(p *pass) { p.CheckClipEnds(0) }),
 	must("smil-region", smilFile, "A `region` attribute names a region in the file's layout.", func(p *pass) {
 		for n, id := range p.Having("region", "text", "audio", "img") {

@@ -2,7 +2,6 @@ package daisy3
 
 import (
 	"errors"
-	"fmt"
 	"regexp"
 	"strings"
 
@@ -57,20 +56,32 @@ var xmlRules = []rule{
 			}
 		}
 	}),
-	must("uri-syntax", daisyXML, "Each `src`, `href`, `smilref`, `cite`, `longdesc` and `profile` is a legal URI.", func(p *pass) {
-		for _, n := range p.Elements {
-			for _, a := range n.Attrs {
-				switch a.Name {
-				case "src", "href", "smilref", "dtbook:smilref", "cite", "longdesc", "profile":
-					name, _, _ := strings.Cut(a.Value, "#")
-					if at := illegalInURI(a.Value); at >= 0 && (at >= len(name) || p.First(p.Path, name)) {
-						p.Fault(n, "%s of <%s> is %q, in which %q must be written %%%02X", a.Name, n.Name, a.Value, a.Value[at:at+1], a.Value[at])
-					}
+	must("uri-syntax", daisyXML|cssFile, "Each `src`, `href`, `smilref`, `cite`, `longdesc`, `profile` and `altimg` is a legal URI, and no reference has a backslash.", checkURIs),
+	must("clock-syntax", daisyXML&^(dtbookFile|packageFile), "Times are SMIL clock values.", checkClocks),
+}
+
+func checkURIs(p *pass) {
+	const backslash = "%s is %q, but a backslash separates folders only on Windows; write /"
+	for _, n := range p.Elements {
+		for _, a := range n.Attrs {
+			switch a.Name {
+			case "src", "href", "smilref", "dtbook:smilref", "cite", "longdesc", "profile", "altimg":
+				name, _, _ := strings.Cut(a.Value, "#")
+				switch at := illegalInURI(a.Value); {
+				case at < 0 || at < len(name) && !p.First(p.Path, name):
+				case strings.Contains(name, `\`):
+					p.Fault(n, backslash, a.Name+" of <"+n.Name+">", a.Value)
+				default:
+					p.Fault(n, "%s of <%s> is %q, in which %q must be written %%%02X", a.Name, n.Name, a.Value, a.Value[at:at+1], a.Value[at])
 				}
 			}
 		}
-	}),
-	must("clock-syntax", daisyXML&^(dtbookFile|packageFile), "Times are SMIL clock values.", checkClocks),
+	}
+	for _, r := range p.References {
+		if r.At.Kind != xmltree.Element && r.Path != "" && strings.Contains(r.URI, `\`) {
+			p.Fault(r.At, backslash, "the reference", r.URI)
+		}
+	}
 }
 
 // illegalInURI returns the offset of the first byte that a URI may not hold as it is, or -1.
@@ -110,29 +121,17 @@ func undeclaredEntity(err error) (*xmltree.Error, bool) {
 }
 
 func checkValidity(p *pass) {
-	_, ownedElsewhere := undeclaredEntity(p.Err)
-	bad, malformed := errors.AsType[*xmltree.Error](p.Err)
-	foreign, isForeign := errors.AsType[*inspect.FormatError](p.Err)
-	switch {
-	case malformed && !bad.Refused && !ownedElsewhere:
-		p.FaultAt(p.Path, bad.Line, nil, "%s", bad.Cause)
-	case isForeign:
-		p.Fault(p.Root(), "%s", foreign.Cause)
-	case !p.Readable() && !malformed && p.pkg == nil && !p.Missing:
-		p.Fault(nil, "the file cannot be read: %v", p.Err)
-	case !p.Readable():
+	switch _, ownedElsewhere := undeclaredEntity(p.Err); {
+	case ownedElsewhere:
 		p.SkipFile(p.File)
-	case p.Kind != bookxFile:
+	case p.pkg == nil && p.Unopened() != nil:
+		p.Fault(nil, "the file cannot be read: %v", p.Err)
+	case p.ExpectXML() && p.Kind != bookxFile:
 		checkProlog(p)
 		mathUndeclared := mathDoctypeFault(p.File) != ""
-		for _, problem := range p.Problems {
-			if !p.hasOwnRule(problem) && (!mathUndeclared || !concernsMath(problem)) {
-				p.FaultAt(p.Path, problem.Line, problem.Node, "%s", problem.Message)
-			}
-		}
-		if len(p.Problems) >= grammar.MaxProblems {
-			p.Skip(fmt.Sprintf("%s has more than %d faults of grammar", p.Path, grammar.MaxProblems))
-		}
+		p.CheckGrammar(func(problem grammar.Problem) bool {
+			return p.hasOwnRule(problem) || mathUndeclared && concernsMath(problem)
+		})
 	}
 }
 
@@ -140,14 +139,7 @@ var prefixDeclaration = regexp.MustCompile(`xmlns:\S+`)
 
 func checkProlog(p *pass) {
 	doctype := p.Doc.Doctype
-	switch {
-	case doctype == nil:
-		p.Fault(p.Root(), "the file has no DOCTYPE; expected one with the public id %q", p.Grammar.PublicID)
-	case doctype.Name != p.Root().Name:
-		p.FaultAt(p.Path, doctype.Line, nil, "the DOCTYPE is for <%s>, but the root element is <%s>", doctype.Name, p.Root().Name)
-	case !p.Declared:
-		p.FaultAt(p.Path, doctype.Line, nil, "the DOCTYPE names no DTD of the standard; expected the public id %q", p.Grammar.PublicID)
-	}
+	p.CheckDoctype()
 	for _, fault := range p.Doc.Faults {
 		switch fault.Kind {
 		case xmltree.UndeclaredEntity:

@@ -6,6 +6,7 @@
 package inspect
 
 import (
+	"cmp"
 	"context"
 	"io/fs"
 	"path"
@@ -36,6 +37,9 @@ type Options struct {
 // Found is what checking learns of a book, beside its faults.
 type Found struct {
 	Title, Standard string
+	Note            string // on what the check leaves to others
+	// Refused tells that a file broke a limit, so that the book must not be read again.
+	Refused bool
 	// Audible is nil unless the options ask for listening, and there is a book.
 	Audible *listen.Subject
 }
@@ -107,6 +111,19 @@ func (b *Book) Add(name string, kind Scope) *File {
 	f.Missing = f.Stored == ""
 	b.Files, b.ByPath[name] = append(b.Files, f), f
 	return f
+}
+
+// Reach returns the file that name stands for in any letter case, which it adds under its path on disk if it is new.
+// It returns nil when the book has too many files.
+func (b *Book) Reach(name string, kind Scope) *File {
+	if b.ByPath[name] == nil && len(b.Files) < MaxFiles {
+		stored := cmp.Or(b.Locate(name), name)
+		if b.ByPath[stored] == nil {
+			b.Add(stored, kind)
+		}
+		b.ByPath[name] = b.ByPath[stored]
+	}
+	return b.ByPath[name]
 }
 
 // Grow reads the files from the one at index first, and then those that follow adds for them, until there are no more.

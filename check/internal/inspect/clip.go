@@ -1,10 +1,13 @@
 package inspect
 
 import (
+	"slices"
+	"strings"
 	"time"
 
 	"dtbkit/internal/finding"
 	"dtbkit/internal/prose"
+	"dtbkit/internal/xmltree"
 	"dtbkit/smil"
 )
 
@@ -39,6 +42,10 @@ func (b *Book) MeasureClips(f *File, begin, end string, optional bool) {
 			if value, ok := n.Lookup(attribute); ok {
 				return ParseMilliseconds(value)
 			}
+			// An edge under a misspelt name is not left out.
+			known = known && !slices.ContainsFunc(n.Attrs, func(a xmltree.Attr) bool {
+				return a.Name != begin && a.Name != end && strings.HasPrefix(a.Name, "clip")
+			})
 			return otherwise, optional && known
 		}
 		var begins, ends bool
@@ -71,11 +78,15 @@ func (p *Pass) TimeOf(f *File) (time.Duration, bool) {
 	return length, known
 }
 
-// CheckClipOrder reports the clips that have no length.
-func (p *Pass) CheckClipOrder() {
+// CheckClipOrder reports the clips that have no length. One that ends as it begins has the given severity.
+func (p *Pass) CheckClipOrder(empty finding.Severity) {
 	for _, c := range p.Clips {
 		if c.Timed && !c.Plays() {
-			p.Fault(c.Node, "the clip begins at %s and ends at %s; it must end later than it begins", smil.FormatClock(c.Begin), smil.FormatClock(c.End))
+			severity := finding.Error
+			if c.Begin == c.End {
+				severity = empty
+			}
+			p.FaultAs(severity, c.Node, "the clip begins at %s and ends at %s; it must end later than it begins", smil.FormatClock(c.Begin), smil.FormatClock(c.End))
 		}
 	}
 }

@@ -26,14 +26,15 @@ type File struct {
 	Actual    string // the media type that its content shows, if it shows one
 	IsUTF8    bool
 
-	Doc      *xmltree.Document
-	Grammar  *grammar.Grammar
-	Declared bool // the DOCTYPE names the grammar
-	Problems []grammar.Problem
-	Elements []*Node          // in document order; an element's index is its place
-	Ends     []int            // Elements[i+1:Ends[i]] lie within Elements[i]
-	IDs      map[string]int   // places by id
-	ByName   map[string][]int // places by name
+	Doc       *xmltree.Document
+	Malformed error // why it is not XML, if its tree was read as HTML
+	Grammar   *grammar.Grammar
+	Declared  bool // the DOCTYPE names the grammar
+	Problems  []grammar.Problem
+	Elements  []*Node          // in document order; an element's index is its place
+	Ends      []int            // Elements[i+1:Ends[i]] lie within Elements[i]
+	IDs       map[string]int   // places by id
+	ByName    map[string][]int // places by name
 
 	References []*Reference          // to other files, in order of their first use
 	byURI      map[string]*Reference // by a URI without its fragment

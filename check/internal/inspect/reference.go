@@ -177,6 +177,31 @@ func (p *Pass) ExpectTarget(n *Node, attribute string, kinds Scope, wanted strin
 	return Target{}, false
 }
 
+// ExpectStored reports a reference to a file that is missing or has another name on disk, once for each
+// name in the book, and returns whether the reference is right.
+func (p *Pass) ExpectStored(r *Reference) bool {
+	problem := ""
+	switch f := p.book.ByPath[r.Path]; {
+	case f == nil || r.Role == Mention || f == p.File && r.URI == "":
+		return false
+	case f.Elsewhere:
+		p.SkipFile(f)
+		return false
+	case f.Missing:
+		problem = "there is no such file"
+	case strings.Contains(r.URI, `\`):
+		problem = "a backslash separates folders only on Windows; write /"
+	case f.Stored != r.Path:
+		problem = "the file is named " + f.Stored + "; letter case matters on most players"
+	default:
+		return true
+	}
+	if p.First(r.Path, problem) {
+		p.Fault(r.At, "%s is used here%s, but %s", r.URI, r.Times(), problem)
+	}
+	return false
+}
+
 // WhyNotRead returns the reason that a reference to a local file was not followed.
 func (b *Book) WhyNotRead() string {
 	if b.WhyAlone != "" {
