@@ -28,6 +28,7 @@ import (
 	"dtbkit/convert"
 	"dtbkit/internal/finding"
 	"dtbkit/internal/zipfile"
+	"dtbkit/shelf"
 )
 
 // Options say how to check. The zero value is a strict check that does not listen.
@@ -163,6 +164,9 @@ func (s subject) inspect(ctx context.Context, o Options, log *finding.Log) (foun
 		}
 	default:
 		return daisy3.Check(ctx, s.FS, s.Main, s.alone, options, log)
+	}
+	if err == nil && found.Audible != nil && !found.Refused {
+		found.Audible.Book, _ = (&shelf.Book{Source: s.Source}).Timeline() // its faults have been reported
 	}
 	return found, err
 }

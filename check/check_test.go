@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"dtbkit/audio"
+	"dtbkit/check/internal/daisy202"
 	"dtbkit/check/internal/listen"
 	"dtbkit/internal/finding"
 	"dtbkit/internal/testenv"
@@ -91,9 +92,26 @@ func TestEveryRuleOfTheReferenceExistsWithItsSeverity(t *testing.T) {
 	}
 }
 
+// A rule that D202Val lacks is a warning unless the book would not play. One with breaches of both severities is listed as an error.
+func TestEveryRuleOf202ExistsWithItsSeverity(t *testing.T) {
+	rows := regexp.MustCompile(`(?m)^\| (d202-[a-z-]+) \|.*\| ([EW])[/W q]*([pU]?) \|`).FindAllStringSubmatch(string(testenv.ReadFile(t, testenv.Shared(t, "formats", "daisy202.md"))), -1)
+	if len(rows) != len(daisy202.Rules()) {
+		t.Errorf("the reference has %d rules, and we have %d", len(rows), len(daisy202.Rules()))
+	}
+	for _, row := range rows {
+		want := Warning
+		if row[2] == "E" && row[3] == "" || slices.Contains([]string{"d202-smil-reached", "d202-clip-order", "d202-clip-eof", "d202-meta-tally"}, row[1]) {
+			want = Error
+		}
+		if !slices.ContainsFunc(Rules(), func(r Rule) bool { return r.Name == row[1] && r.Severity == want }) {
+			t.Errorf("there is no %s %s", want, row[1])
+		}
+	}
+}
+
 func TestFixturesAreValidToTheDTDs(t *testing.T) {
 	for _, extension := range []string{"opf", "xml", "smil", "ncx", "res", "dinf", "bmk"} {
-		files, _ := filepath.Glob(filepath.Join("testdata", "*", "*."+extension))
+		files, _ := filepath.Glob(filepath.Join("testdata", "[bt]*", "*."+extension))
 		testenv.ValidXML(t, files...)
 		for _, file := range files {
 			expectRules(t, checkPath(t, file, Options{Alone: true}))
@@ -243,6 +261,20 @@ func FuzzBook(f *testing.F) {
 			f.set(name, slices.Concat(data[:begin], []byte(text), data[min(len(data), begin+int(cut)):]))
 		})
 		expectPlaces(t, report)
+	})
+}
+
+// FuzzOtherFormats is FuzzBook for DAISY 2.02 and EPUB.
+func FuzzOtherFormats(f *testing.F) {
+	f.Add(uint8(0), uint16(1300), uint8(30), `<SPAN class=noteref><a rel="1 of 2">`)
+	f.Add(uint8(7), uint16(700), uint8(3), `<item href=""/>`)
+	f.Fuzz(func(t *testing.T, which uint8, at uint16, cut uint8, text string) {
+		name, start := markupOfOthers(int(which))
+		expectPlaces(t, checked(t, Options{}, start, func(f *fixture) {
+			data := f.files[name].Data
+			begin := int(at) % len(data)
+			f.set(name, slices.Concat(data[:begin], []byte(text), data[min(len(data), begin+int(cut)):]))
+		}))
 	})
 }
 

@@ -3,6 +3,7 @@ package check
 import (
 	"bytes"
 	"encoding/binary"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
@@ -10,6 +11,7 @@ import (
 	"testing"
 	"testing/fstest"
 
+	"dtbkit/book"
 	"dtbkit/check/internal/daisy3"
 	"dtbkit/check/internal/inspect"
 	"dtbkit/check/internal/listen"
@@ -20,9 +22,11 @@ import (
 
 // fixture is a book in memory.
 type fixture struct {
-	t     testing.TB
-	files fstest.MapFS
-	opf   string
+	t       testing.TB
+	files   fstest.MapFS
+	opf     string // or the NCC
+	format  book.Format
+	volumes []string
 }
 
 const wavRate = 8000
@@ -46,16 +50,35 @@ func silentMP3(frames int, rates ...byte) (data []byte) {
 	return data
 }
 
+// withInfoFrame puts before MP3 frames one that counts them, at 40 kbit/s. tag is "Info" or "Xing".
+func withInfoFrame(tag string, count uint32, frames []byte) []byte {
+	first := silentMP3(1, 2)
+	copy(first[4+17:], binary.BigEndian.AppendUint32([]byte(tag+"\x00\x00\x00\x01"), count))
+	return append(first, frames...)
+}
+
+func variableMP3() []byte { return withInfoFrame("Xing", 200, silentMP3(200, 1, 2)) }
+
 // load reads a folder of testdata, and adds its recordings.
 func load(t testing.TB, name string) *fixture {
 	t.Helper()
-	f := &fixture{t, fstest.MapFS{}, "package.opf"}
-	entries, err := os.ReadDir(filepath.Join("testdata", name))
+	f, folder := &fixture{t: t, files: fstest.MapFS{}, opf: opfName}, os.DirFS(filepath.Join("testdata", name))
+	err := fs.WalkDir(folder, ".", func(path string, entry fs.DirEntry, err error) error {
+		if err == nil && !entry.IsDir() {
+			f.set(path, testenv.ReadFile(t, filepath.Join("testdata", name, path)))
+		}
+		return err
+	})
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, entry := range entries {
-		f.set(entry.Name(), testenv.ReadFile(t, filepath.Join("testdata", name, entry.Name())))
+	switch name {
+	case "epub":
+		f.format = book.EPUB3
+		f.set("EPUB/a.mp3", silentMP3(200, 1))
+		return f
+	case "daisy202":
+		f.format, f.opf = book.DAISY202, nccName
 	}
 	f.set("a.wav", silentWAV(5))
 	f.set("b.wav", silentWAV(6))
@@ -134,9 +157,14 @@ func checked(t testing.TB, options Options, edits ...edit) *Report {
 	t.Helper()
 	f := load(t, "book")
 	together(edits...)(f)
-	report, err := Book(t.Context(), f.files, f.opf, options)
+	return f.check(options)
+}
+
+func (f *fixture) check(options Options) *Report {
+	f.t.Helper()
+	report, err := subject{Source: &book.Source{FS: f.files, Format: f.format, Main: f.opf, Volumes: f.volumes}}.check(f.t.Context(), options)
 	if err != nil {
-		t.Fatal(err)
+		f.t.Fatal(err)
 	}
 	return report
 }

@@ -8,6 +8,7 @@ import (
 
 	"dtbkit/internal/finding"
 	"dtbkit/internal/grammar"
+	"dtbkit/internal/ocf"
 	"dtbkit/internal/xmltree"
 )
 
@@ -42,6 +43,39 @@ func TestMangledBooks(t *testing.T) {
 		if g, _ := grammar.Identify(doc); g != nil && len(g.Validate(doc)) > 0 {
 			t.Errorf("no error, although %s: %s", name, g.Validate(doc)[0].Message)
 		}
+	}
+}
+
+// markupOfOthers returns one of the XML files of the DAISY 2.02 books and the EPUB, and the edit that loads its book.
+func markupOfOthers(which int) (name string, start edit) {
+	names := []string{nccName, htmlName, "1.smil", masterName, "disc2/" + nccName, ocf.ContainerFile, epubNav, epubPackage, epubText, epubOverlay, "EPUB/toc.ncx"}
+	switch which %= len(names); {
+	case which < 4:
+		return names[which], as202()
+	case which == 4:
+		return names[which], as202(bothVolumes())
+	}
+	return names[which], from("epub")
+}
+
+func TestMangledBooksOfOtherFormats(t *testing.T) {
+	random := rand.New(rand.NewPCG(7, 8))
+	for round := range 660 {
+		name, start := markupOfOthers(round)
+		expectPlaces(t, checked(t, Options{Listen: round < 11, Ignore: finding.Names(textRules)}, start, func(f *fixture) {
+			doc, err := xmltree.Parse(bytes.NewReader(f.files[name].Data), name, nil)
+			if err != nil {
+				t.Fatal(err)
+			}
+			for range 1 + random.IntN(3) {
+				mangle(slices.Collect(doc.Root.Walk()), random)
+			}
+			var text bytes.Buffer
+			if err := doc.Write(&text); err != nil {
+				t.Fatal(err)
+			}
+			f.set(name, text.Bytes())
+		}))
 	}
 }
 

@@ -5,7 +5,9 @@ import (
 	"strings"
 	"testing"
 
+	"dtbkit/check/internal/daisy202"
 	"dtbkit/check/internal/daisy3"
+	"dtbkit/check/internal/epub"
 )
 
 const (
@@ -41,14 +43,19 @@ var breaches = map[string][]edit{
 		inText("<li ", "<li colour='red' "), inText("</h1>", "</h2>"), dropLines(ncxName, "DOCTYPE"), inOne(` id="t2"`, ` id="t3"`),
 		inNCX("<docTitle><text>Tides</text></docTitle>", ""), inRes("<?xml", " <?xml"), inOPF("</package>", ""), put(resName, "<html/>"),
 	},
-	"xml-encoding":  {inText("UTF-8", "ISO-8859-1", "Mud", "Müd")},
-	"xml-public-id": {inNCX("DTD ncx", "DTD NCX")},
-	"xml-namespace": {inOne(` xmlns="http://www.w3.org/2001/SMIL20/"`, ""), inNCX("2005/ncx/", "2005/ncx")},
-	"xml-version":   {inNCX(` version="2005-1"`, ""), inText(`version="2005-3"`, `version="2005-2"`)},
-	"xml-entities":  {inNCX("Low water", "Low&nbsp;water"), inNCX("Low water", "&ebb;")},
-	"xml-lang":      {inText(`xml:lang="en"`, `xml:lang="en_GB"`), inText(`xml:lang="en"`, `xml:lang=""`)},
-	"uri-syntax":    {inText(`href="#h2"`, `href="http://example.org/a b"`), inText(`href="#h2"`, `href="http://example.org/5%"`)},
-	"clock-syntax":  {inOne(`clipEnd="1s"`, `clipEnd="0:0:1"`), inOne(`dur="5s"`, `dur="5 s"`)},
+	"xml-encoding":    {inText("UTF-8", "ISO-8859-1", "Mud", "Müd")},
+	"xml-public-id":   {inNCX("DTD ncx", "DTD NCX")},
+	"xml-namespace":   {inOne(` xmlns="http://www.w3.org/2001/SMIL20/"`, ""), inNCX("2005/ncx/", "2005/ncx")},
+	"xml-version":     {inNCX(` version="2005-1"`, ""), inText(`version="2005-3"`, `version="2005-2"`)},
+	"xml-entities":    {inNCX("Low water", "Low&nbsp;water"), inNCX("Low water", "&ebb;")},
+	"xml-instruction": {inText("<dtbook ", `<?xml-model href="a.rng"?><dtbook `), inText("Mud", "<?oxy_comment a?>Mud<?oxy_comment b?>"), inOne("<body>", "<body><?editor?>")},
+	"audio-header": {
+		asMP3(withInfoFrame("Info", 200, silentMP3(200, 1))), asMP3(slices.Concat(withInfoFrame("Info", 100, silentMP3(100, 2)), silentMP3(100, 2))),
+		func(f *fixture) { f.files["b.wav"].Data[4] += 8 },
+	},
+	"xml-lang":     {inText(`xml:lang="en"`, `xml:lang="en_GB"`), inText(`xml:lang="en"`, `xml:lang=""`)},
+	"uri-syntax":   {inText(`href="#h2"`, `href="http://example.org/a b"`), inText(`href="#h2"`, `href="http://example.org/5%"`), inText(`src="moon.svg"`, `src=".\moon.svg"`)},
+	"clock-syntax": {inOne(`clipEnd="1s"`, `clipEnd="0:0:1"`), inOne(`dur="5s"`, `dur="5 s"`)},
 
 	"opf-dc-ns":           {inOPF(` xmlns:dc="http://purl.org/dc/elements/1.1/"`, ""), inOPF("elements/1.1", "elements/1.0")},
 	"opf-dc-required":     {dropLines(opfName, "dc:Title"), inOPF("The dtbkit project", " ")},
@@ -122,7 +129,7 @@ var breaches = map[string][]edit{
 	"smil-end":           {inTwo(`class="list"`, `class="list" end="5s"`)},
 	"note-link":          {inOne(`<a href="#note1"/>`, ""), inOne(`href="#note1"`, `href="#p2"`)},
 
-	"ncx-meta":         {dropLines(ncxName, "dtb:depth")},
+	"ncx-meta":         {together(from("book2002"), inNCX(`<meta name="dtb:pageFront" content="0"/>`, "")), dropLines(ncxName, "dtb:depth")},
 	"ncx-generator":    {dropLines(ncxName, "generator")},
 	"ncx-meta-name":    {withMeta(ncxName, `<meta name="dtb:pageNormal" content="1"/>`)},
 	"ncx-depth":        {inNCX(`depth" content="1"`, `depth" content="2"`)},
@@ -154,7 +161,7 @@ var breaches = map[string][]edit{
 	"res-escapable": {dropLines(resName, `id="r4"`), inRes("//table", "//list")},
 
 	"audio-format":  {put("a.wav", "not sound at all"), put("a.wav", silentMP3(200, 1)), put("a.wav", "")},
-	"audio-cbr":     {asMP3(silentMP3(200, 1, 2))},
+	"audio-cbr":     {asMP3(variableMP3())},
 	"audio-damaged": {asMP3(silentMP3(200, 1)[:144*199+50])},
 	"image-format":  {put("moon.svg", "GIF89a"), put("moon.svg", "\x89PNG\r\n\x1a\n")},
 
@@ -197,16 +204,18 @@ var breaches = map[string][]edit{
 	"player-ncx-folder":   {together(everywhere(`<content src="`, `<content src="../`), inNCX("a.wav", "../a.wav"), rename(ncxName, "nav/nav.ncx"))},
 }
 
-func TestEachRuleAlone(t *testing.T) {
+func TestEachRuleAlone(t *testing.T) { expectEachAlone(t, together(), breaches) }
+
+func expectEachAlone(t *testing.T, start edit, breaches map[string][]edit) {
 	for rule, edits := range breaches {
 		for _, breach := range edits {
 			t.Run(rule, func(t *testing.T) {
-				report := checked(t, Options{}, breach)
+				report := checked(t, Options{}, start, breach)
 				expectRules(t, report, rule)
 				if slices.Contains(report.Passed, rule) {
 					t.Error("the rule is also listed as passed")
 				}
-				expectRules(t, checked(t, Options{Ignore: []string{rule, bookmarkProof}}, breach))
+				expectRules(t, checked(t, Options{Ignore: []string{rule, bookmarkProof}}, start, breach))
 			})
 		}
 	}
@@ -219,8 +228,8 @@ func TestNoSMIL(t *testing.T) {
 }
 
 func TestEveryRuleHasABreach(t *testing.T) {
-	for _, rule := range daisy3.Rules() {
-		if breaches[rule.Name] == nil && rule.Name != "opf-smil" {
+	for _, rule := range slices.Concat(daisy3.Rules(), daisy202.Rules(), epub.Rules()) {
+		if len(breaches[rule.Name])+len(breaches202[rule.Name])+len(epubBreaches[rule.Name]) == 0 && rule.Name != "opf-smil" && rule.Name != "epub-zip" {
 			t.Errorf("no test breaks %s", rule.Name)
 		}
 	}
@@ -228,15 +237,17 @@ func TestEveryRuleHasABreach(t *testing.T) {
 
 func TestSoundBooksHaveNoFinding(t *testing.T) {
 	for name, edits := range map[string]edit{
-		"2005":          together(),
-		"2002":          from("book2002"),
-		"text only":     from("textonly"),
-		"MP3":           asMP3(silentMP3(200, 1)),
-		"pause":         inTwo(`class="list"`, `class="list" end="DTBuserResume;p8.end+2s"`),
-		"escaped names": inOne("book.xml#s1", "./b%6Fok.xml#%731"),
-		"content math":  inText("</m:math>", "<m:semantics><m:mn>1</m:mn><m:annotation-xml><m:cn>1</m:cn></m:annotation-xml></m:semantics></m:math>"),
-		"fixed prefix":  inText(`<m:math xmlns:dtbook="http://www.daisy.org/z3986/2005/dtbook/"`, "<m:math"),
-		"part of a par": inText("The sea", `<em smilref="1.smil#p3">The</em> sea`),
+		"2005":           together(),
+		"2002":           from("book2002"),
+		"text only":      from("textonly"),
+		"2002 with DTDs": together(from("book2002"), put("ncx110.dtd", "<!ELEMENT ncx ANY>"), put("oeb1.ent", ""), listing("d", "ncx110.dtd", "text/xml"), listing("e", "oeb1.ent", "text/xml")),
+		"OEB entity":     inOPF("The dtbkit project", "Caf&eacute;"),
+		"MP3":            asMP3(silentMP3(200, 1)),
+		"pause":          inTwo(`class="list"`, `class="list" end="DTBuserResume;p8.end+2s"`),
+		"escaped names":  inOne("book.xml#s1", "./b%6Fok.xml#%731"),
+		"content math":   inText("</m:math>", "<m:semantics><m:mn>1</m:mn><m:annotation-xml><m:cn>1</m:cn></m:annotation-xml></m:semantics></m:math>"),
+		"fixed prefix":   inText(`<m:math xmlns:dtbook="http://www.daisy.org/z3986/2005/dtbook/"`, "<m:math"),
+		"part of a par":  inText("The sea", `<em smilref="1.smil#p3">The</em> sea`),
 	} {
 		t.Run(name, func(t *testing.T) {
 			report := checked(t, Options{}, edits)
@@ -245,4 +256,13 @@ func TestSoundBooksHaveNoFinding(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestWrongNamesGiveOneCause(t *testing.T) {
+	report := checked(t, Options{Ignore: []string{"file-ext", "player-package-name"}}, duplicate(opfName, "PACKAGE.OPF"), remove(opfName), remove(distName), func(f *fixture) { f.opf = "PACKAGE.OPF" })
+	expectRules(t, report, "opf-item-exists")
+	expectRules(t, checked(t, Options{}, duplicate(opfName, "old.opf"), listing("old", "old.opf", "text/xml")), "opf-no-extras")
+	// An escaped backslash is part of a name.
+	report = checked(t, Options{Ignore: []string{"file-name"}}, rename("moon.svg", "img/moon.svg"), everywhere("img/", "img%5C"))
+	expectRules(t, report, "opf-item-exists")
 }

@@ -2,42 +2,13 @@ package check
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"io"
-	"os"
-	"path/filepath"
 	"slices"
 
-	"dtbkit/book"
-	"dtbkit/check/internal/daisy3"
 	"dtbkit/internal/prose"
 	"dtbkit/internal/table"
 )
-
-// Books returns the paths to check for one that the user named: the package files of a
-// folder that holds several books, and its distInfo file; or else the path itself.
-func Books(path string) []string {
-	if info, err := os.Stat(path); err != nil || !info.IsDir() {
-		return []string{path}
-	}
-	source, err := book.OpenSource(path)
-	several, ok := errors.AsType[*book.SeveralError](err)
-	if !ok {
-		if err == nil {
-			_ = source.Close() // only read
-		}
-		return []string{path}
-	}
-	var paths []string
-	for _, name := range several.Packages {
-		paths = append(paths, filepath.Join(path, filepath.FromSlash(name)))
-	}
-	if _, err := os.Stat(filepath.Join(path, daisy3.DistName)); err == nil {
-		paths = append(paths, filepath.Join(path, daisy3.DistName))
-	}
-	return paths
-}
 
 // Status is the verdict on one book of many.
 type Status string

@@ -10,6 +10,9 @@ import (
 
 	"dtbkit/audio"
 	"dtbkit/check"
+	"dtbkit/internal/profile"
+	"dtbkit/internal/prose"
+	"dtbkit/internal/wildcard"
 )
 
 func init() { commands = append(commands, newCheckCommand) }
@@ -27,20 +30,21 @@ func newCheckCommand() *cobra.Command {
 	c := &checkCommand{format: "text", failOn: check.Error, options: check.Options{Decoder: audio.Auto}}
 	cmd := &cobra.Command{
 		Use:   "check BOOK...",
-		Short: "Validate DAISY 3 books of any producer, and listen to them",
-		Long: `Check validates a book against ANSI/NISO Z39.86-2005 or -2002, and warns of what is
-legal but fails in players. With --listen it also aligns the text with the sound
-afresh, and measures the recordings.
+		Short: "Validate DAISY 3, DAISY 2.02 and EPUB books of any producer, and listen to them",
+		Long: `Check validates a book against DAISY 3 (ANSI/NISO Z39.86-2005 or -2002) or DAISY 2.02,
+and warns of what is legal but fails in players. In an EPUB it checks the container,
+the references and the Media Overlays; that does not replace EPUBCheck. With --listen
+it also aligns the text with the sound afresh, and measures the recordings.
 
-BOOK is a folder, a package file (.opf), a zip file, or one XML file by itself:
-DTBook, SMIL, NCX, resource, bookmark, distInfo or BookX. Several books, or a folder
-of books, end with a summary that has the worst first.
+BOOK is a folder, a package file (.opf), an ncc.html, an EPUB, a zip file, or one
+XML file by itself: DTBook, SMIL, NCX, resource, bookmark, distInfo or BookX. Several
+books, or a folder of books, end with a summary that has the worst first.
 
 Exit status: 0 no errors; 1 errors; 2 wrong usage, or a book cannot be opened.`,
 		Example: `  dtb check out
-  dtb check book.zip --listen --profile audiobook
+  dtb check book.epub --listen --profile audiobook
   dtb check out --tolerance 50ms --ignore player-spine --fail-on warning
-  dtb check library/* --format csv > summary.csv
+  dtb check library --format csv > summary.csv
   dtb check --print-profile audiobook > house.txt`,
 		Args: func(cmd *cobra.Command, args []string) error {
 			if c.listRules || c.printProfile != "" {
@@ -52,13 +56,13 @@ Exit status: 0 no errors; 1 errors; 2 wrong usage, or a book cannot be opened.`,
 	}
 	flags := cmd.Flags()
 	flags.BoolVar(&c.options.Listen, "listen", false, "compare the speech with the text, and measure levels and silences")
-	flags.StringVar(&c.profile, "profile", "", "listen with the thresholds of default, audiobook or a `FILE`")
+	flags.StringVar(&c.profile, "profile", "", "listen with the thresholds of default, audiobook, library or a `FILE`")
 	flags.Var((*tolerance)(&c.options.Tolerance), "tolerance", "how far a clip may run past its recording, and a stated time be off, such as 50ms")
 	flags.StringSliceVar(&c.options.Ignore, "ignore", nil, "do not run `RULE`; repeat it, or separate rules with commas")
 	flags.BoolVar(&c.options.Alone, "alone", false, "check a package file by itself, without its book")
 	flags.BoolVar(&c.all, "all", false, "as text, list every finding and every skipped rule")
 	flags.BoolVar(&c.listRules, "list-rules", false, "print the rules, as text or JSON")
-	choiceFlag(cmd, &c.printProfile, "print-profile", "print a profile to save and edit", "default", "audiobook")
+	choiceFlag(cmd, &c.printProfile, "print-profile", "print a profile to save and edit", profile.Names()...)
 	choiceFlag(cmd, &c.format, "format", "the form of the results; csv is the summary alone", "text", "json", "junit", "csv")
 	choiceFlag(cmd, &c.failOn, "fail-on", "the least severity that gives exit status 1", "error", "warning")
 	choiceFlag(cmd, &c.options.Decoder, "decoder", "what decodes MP3; auto takes ffmpeg when it is installed and faster", "auto", "builtin", "ffmpeg")
@@ -109,7 +113,13 @@ func (c *checkCommand) run(cmd *cobra.Command, args []string) (err error) {
 	}
 	var paths []string
 	for _, arg := range args {
-		paths = append(paths, check.Books(arg)...)
+		for _, path := range wildcard.Expand(arg) {
+			books, passedOver := check.Library(path)
+			paths = append(paths, books...)
+			for _, note := range passedOver {
+				fmt.Fprintln(cmd.ErrOrStderr(), "dtb:", prose.Printable(note))
+			}
+		}
 	}
 	summary, err := c.checkAll(cmd, paths)
 	if err == nil {

@@ -78,6 +78,8 @@ type Remark struct {
 	File    string `json:"file"`
 	Line    int    `json:"line,omitempty"`
 	Message string `json:"message"`
+	// Unit is the id of the sync unit at that line, in a build's report.
+	Unit string `json:"unit,omitempty"`
 	// Incomplete tells that the source lacks something, which a strict build refuses.
 	Incomplete bool `json:"-"`
 }

@@ -35,6 +35,9 @@ func TestDeclarationsAreTheDTDs(t *testing.T) {
 			t.Run(g.systemName+" with a module", func(t *testing.T) { compareWithDTD(t, g, moduleSubset) })
 		}
 	}
+	for _, g := range daisy202 {
+		t.Run(g.systemName, func(t *testing.T) { compareWithDTD(t, g, "") })
+	}
 	t.Run("MathML", func(t *testing.T) { compareWithDTD(t, standard[0], mathSubset) })
 }
 
@@ -119,7 +122,12 @@ func compareWithDTD(t *testing.T, g *Grammar, subset string) {
 		t.Fatal(problems)
 	}
 	var inDTD []string
-	for _, match := range elementDeclaration.FindAllSubmatch(testenv.ReadFile(t, testenv.Shared(t, "formats", "dtd", g.systemName)), -1) {
+	folder := testenv.Shared(t, "formats", "dtd")
+	if g.Edition == 0 {
+		folder = filepath.Join(folder, "daisy202")
+		prolog = strings.Replace(prolog, g.systemName, filepath.ToSlash(filepath.Join(folder, g.systemName)), 1)
+	}
+	for _, match := range elementDeclaration.FindAllSubmatch(testenv.ReadFile(t, filepath.Join(folder, g.systemName)), -1) {
 		inDTD = append(inDTD, string(match[1]))
 	}
 	var plain elements

@@ -4,6 +4,7 @@ import (
 	"archive/zip"
 	"encoding/binary"
 	"hash/crc32"
+	"math"
 	"slices"
 	"strings"
 	"unicode"
@@ -18,15 +19,26 @@ import (
 type codePage struct {
 	encoding.Encoding
 	letters []*unicode.RangeTable
-	maxRun  int // of letters outside ASCII in a row; 0 is any number
+	// The longest row of letters outside ASCII in the names lies between these.
+	shortest, longest int
 }
 
-// codePages are tried in order. The first has every Western letter of code page 437 in the same place.
+const anyNumber = math.MaxInt
+
+var (
+	latin      = []*unicode.RangeTable{unicode.Latin}
+	kanaAndHan = []*unicode.RangeTable{unicode.Han, {R16: []unicode.Range16{{Lo: 0x3000, Hi: 0x30ff, Stride: 1}, {Lo: 0xff01, Hi: 0xff1f, Stride: 1}}}}
+	// western has every Western letter of code page 437 in the same place.
+	western = codePage{charmap.CodePage850, latin, 0, 2}
+)
+
+// codePages are tried in order. An accented letter and the next may read as one Japanese character, but hardly twice in a row.
 var codePages = []codePage{
-	{charmap.CodePage850, []*unicode.RangeTable{unicode.Latin}, 2},
-	{charmap.Windows1252, []*unicode.RangeTable{unicode.Latin}, 2},
-	{japanese.ShiftJIS, []*unicode.RangeTable{unicode.Han, {R16: []unicode.Range16{{Lo: 0x3000, Hi: 0x30ff, Stride: 1}, {Lo: 0xff01, Hi: 0xff5e, Stride: 1}}}}, 0},
-	{charmap.CodePage866, []*unicode.RangeTable{unicode.Cyrillic}, 0},
+	{japanese.ShiftJIS, kanaAndHan, 2, anyNumber},
+	western,
+	{charmap.Windows1252, latin, 0, 2},
+	{japanese.ShiftJIS, kanaAndHan, 0, anyNumber},
+	{charmap.CodePage866, []*unicode.RangeTable{unicode.Cyrillic}, 0, anyNumber},
 }
 
 // decodeNames turns every name into UTF-8. Names that are not are marked NonUTF8, and take the
@@ -41,9 +53,10 @@ func decodeNames(entries []*zip.File) {
 			legacy = append(legacy, entry)
 		}
 	}
-	page := codePages[max(0, slices.IndexFunc(codePages, func(page codePage) bool {
-		return !slices.ContainsFunc(legacy, func(entry *zip.File) bool { return !page.suits(entry.Name) })
-	}))]
+	page := western
+	if at := slices.IndexFunc(codePages, func(page codePage) bool { return page.suits(legacy) }); at >= 0 {
+		page = codePages[at]
+	}
 	for _, entry := range legacy {
 		entry.Name = page.decode(entry.Name)
 	}
@@ -54,18 +67,21 @@ func (c codePage) decode(name string) string {
 	return decoded
 }
 
-func (c codePage) suits(name string) bool {
-	run, last := 0, ' '
-	for _, r := range c.decode(name) {
-		switch run++; {
-		case r < utf8.RuneSelf || strings.ContainsRune("’–«»°§№", r):
-			run = 0
-		case !unicode.In(r, c.letters...), c.maxRun > 0 && run > c.maxRun, unicode.IsUpper(r) && unicode.IsLower(last):
-			return false
+func (c codePage) suits(entries []*zip.File) bool {
+	longest := 0
+	for _, entry := range entries {
+		run, last := 0, ' '
+		for _, r := range c.decode(entry.Name) {
+			switch run++; {
+			case r < utf8.RuneSelf || strings.ContainsRune("’–«»°§№", r):
+				run = 0
+			case !unicode.In(r, c.letters...), unicode.IsUpper(r) && unicode.IsLower(last):
+				return false
+			}
+			last, longest = r, max(longest, run)
 		}
-		last = r
 	}
-	return true
+	return c.shortest <= longest && longest <= c.longest
 }
 
 // unicodePath returns the name that Info-ZIP, WinZip and WinRAR keep in an extra field (APPNOTE 4.6.9).

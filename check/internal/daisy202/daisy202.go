@@ -10,7 +10,9 @@ import (
 	"slices"
 	"sync"
 
+	"dtbkit/audio"
 	"dtbkit/check/internal/inspect"
+	"dtbkit/check/internal/listen"
 	"dtbkit/internal/finding"
 	"dtbkit/smil"
 )
@@ -60,8 +62,10 @@ type pass struct {
 // NewPass implements inspect.Format.
 func (v *volume) NewPass(p *inspect.Pass) *pass { return &pass{p, v} }
 
-// Exempt implements inspect.Format.
-func (v *volume) Exempt(where inspect.Scope, _ *file) bool { return where&since202 != 0 && v.old() }
+// Exempt implements inspect.Format. A SMIL file that is not XML may have been read without its head.
+func (v *volume) Exempt(where inspect.Scope, f *file) bool {
+	return where&since202 != 0 && (v.old() || f.Malformed != nil && f.Kind&htmlFiles == 0)
+}
 
 // Check checks the book whose NCC is in fsys. There are several NCCs if fsys holds several volumes of a set.
 func Check(ctx context.Context, fsys fs.FS, nccs []string, options inspect.Options, log *finding.Log) (found inspect.Found, err error) {
@@ -84,9 +88,9 @@ func Check(ctx context.Context, fsys fs.FS, nccs []string, options inspect.Optio
 	_, title := meta(set[0].ncc, "dc:title")
 	found = inspect.Found{Title: finding.Shorten(title), Standard: "DAISY " + set[0].version}
 	if options.Listen {
-		found.Audible = set[0].Audible()
+		found.Audible = &listen.Subject{Recordings: map[string]*audio.Recording{}}
 		for _, v := range set {
-			maps.Copy(found.Audible.Recordings, v.Audible().Recordings)
+			maps.Copy(found.Audible.Recordings, v.Audible(log).Recordings)
 			found.Refused = found.Refused || v.Refused()
 		}
 	}

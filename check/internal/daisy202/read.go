@@ -9,6 +9,7 @@ import (
 
 	"dtbkit/check/internal/inspect"
 	"dtbkit/internal/grammar"
+	"dtbkit/internal/ncc"
 	"dtbkit/internal/xmltree"
 )
 
@@ -58,8 +59,8 @@ func (v *volume) readMarkup(f *file) (err error) {
 	if f.Kind&htmlFiles != 0 {
 		root = "html"
 	}
-	f.Doc, err = v.Parse(f, func(data []byte, name string, folder fs.FS) (*xmltree.Document, error) {
-		return inspect.XML(data, name, folder)
+	f.Doc, err = v.Parse(f, func(data []byte, _ string, folder fs.FS) (*xmltree.Document, error) {
+		return v.parse(f, data, folder)
 	})
 	if err != nil {
 		return err
@@ -76,6 +77,37 @@ func (v *volume) readMarkup(f *file) (err error) {
 		return inspect.Need, attribute == "src" || attribute == "href" && isLink && n.Local() != "base"
 	})
 	return nil
+}
+
+// parse reads a file as XML. What is not XML is read as old books need, and is marked Malformed.
+func (v *volume) parse(f *file, data []byte, folder fs.FS) (*xmltree.Document, error) {
+	if f == v.ncc {
+		v.charset = ncc.Charset(data)
+	}
+	strict, err := inspect.XML(data, f.Path, folder)
+	switch {
+	case inspect.IsRefusal(err):
+		return nil, err
+	case err == nil && (strict.Root.Name == "HTML" || strict.Root.Name == "SMIL"):
+		err = strict.Errorf(strict.Root, "<%s> must be written in small letters", strict.Root.Name)
+	case err == nil && (f.IsUTF8 || strict.Encoding != "" || v.charset == ""):
+		return strict, nil
+	case err == nil:
+		err = &xmltree.Error{File: f.Path, Line: 1, Cause: "the file is not UTF-8, and has no XML declaration that names its encoding"}
+	}
+	lenient := ncc.ParseSMIL
+	if f.Kind&htmlFiles != 0 {
+		lenient = ncc.ParseHTML
+	}
+	text, _ := ncc.Decode(data, v.charset)
+	doc, again := lenient(text, f.Path)
+	if inspect.IsRefusal(again) {
+		return nil, again
+	} else if again != nil || f.Kind&htmlFiles != 0 && len(slices.Collect(doc.Root.Child("body").Elements())) == 0 {
+		return nil, err // a browser makes a page of anything
+	}
+	f.Malformed = err
+	return doc, nil
 }
 
 // metaKey is the same for all the ways in which producers have spelt one name.

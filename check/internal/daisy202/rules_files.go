@@ -71,7 +71,7 @@ func checkValidity(p *pass) {
 		return
 	}
 	if bad, ok := errors.AsType[*xmltree.Error](p.Malformed); ok {
-		p.FaultAt(p.Path, bad.Line, nil, "%s; the file was read as HTML, but DAISY 2.02 demands XHTML", bad.Cause)
+		p.FaultAt(p.Path, bad.Line, nil, "%s; the file is not XML, and was read as older books are", bad.Cause)
 		return
 	}
 	p.CheckDoctype()
@@ -79,7 +79,8 @@ func checkValidity(p *pass) {
 		p.Fault(p.Root(), "<html> must write out xmlns=%q", p.Grammar.Namespace)
 	}
 	for _, fault := range p.Faults() {
-		if fault.Kind != xmltree.WrongEncoding || p.IllEncoded(fault) {
+		declared := p.Kind&htmlFiles != 0 && inspect.IsHTMLEntity(fault)
+		if !declared && (fault.Kind != xmltree.WrongEncoding || p.IllEncoded(fault)) {
 			p.FaultAt(p.Path, fault.Line, nil, "%s", fault.Message)
 		}
 	}
@@ -90,7 +91,7 @@ func checkValidity(p *pass) {
 		case "clipBegin", "clipEnd", "system-required":
 			return p.Kind == smilFile
 		}
-		return false
+		return p.Kind == smilFile && problem.Kind == grammar.Incomplete && problem.Node.Local() == "head" // it lacks its layout
 	})
 }
 
@@ -101,8 +102,8 @@ func checkFileType(p *pass) {
 	switch {
 	case p.Sound != nil:
 		actual = string(p.Sound.Format)
-	case strings.Contains(actual, "WAV"):
-		actual = "WAV"
+	case strings.HasPrefix(actual, "WAV"), strings.HasPrefix(actual, "MP3"): // of a kind that is not measured
+		actual = actual[:3]
 	case strings.HasSuffix(actual, "LAYER II"):
 		actual = "MP2"
 	}

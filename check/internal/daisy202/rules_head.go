@@ -193,7 +193,7 @@ func checkFileCount(p *pass) {
 	}
 }
 
-// checkMultimediaType allows an audio-only book the stub of a text, which repeats the NCC.
+// checkMultimediaType allows an audio-only book the stub of a text, which repeats the NCC and may add a line here and there.
 func checkMultimediaType(p *pass) {
 	n, kind := meta(p.File, "ncc:multimediaType")
 	if !slices.Contains(multimediaTypes, kind) {
@@ -216,7 +216,7 @@ func checkMultimediaType(p *pass) {
 		p.Fault(n, "the book is %s, but it has no sound; expected textNcc", kind)
 	case !audioOnly && !p.Has(textFile):
 		p.Fault(n, "the book is %s, but it has no text; expected audioNcc", kind)
-	case audioOnly && len(shown) > len(p.entries)+len(p.spans("noteref")):
+	case audioOnly && len(shown) > 2*len(p.entries):
 		p.Fault(n, "the book is %s, but it has text for %d passages, which players then do not show", kind, len(shown))
 	}
 }

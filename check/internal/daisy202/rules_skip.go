@@ -65,6 +65,9 @@ func checkSkippablesListed(p *pass) {
 		for _, par := range f.Each("par") {
 			test := testOf(par)
 			goesOn := test == testOf(previous) || test == around
+			if test == noteTest && !isNote(par.Parent) {
+				goesOn = true // a note where it was recorded, which has its entry at its reference
+			}
 			// An entry that leads nowhere may be the one that is missed.
 			isListed := listed[listing{par, test}] || listed[listing{nil, test}] || test == noteTest && listed[listing{previous, test}]
 			if slices.Contains(tests, test) && !goesOn && !isListed {

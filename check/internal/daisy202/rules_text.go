@@ -24,12 +24,12 @@ func checkBackLinks(p *pass) {
 	linked := map[*node]bool{}
 	for link := range p.Having("href", "a") {
 		t, ok := p.Into(p.File, link, "href", smilFile)
-		if !ok {
+		if !ok || inspect.Enclosing(t.Element, "par") == nil {
 			// Links cannot nest, so what is a link already can have no other.
 			for n := range link.Walk() {
 				linked[n] = true
 			}
-			for n := link.Parent; n != nil && inspect.TextOf(link) == inspect.TextOf(n) && len(n.Children) < 4; n = n.Parent {
+			for n := link.Parent; n != nil && len(n.Children) <= 3 && inspect.TextOf(n) == inspect.TextOf(link); n = n.Parent { // it and space on each side
 				linked[n] = true
 			}
 		} else if shown, ok := p.shown(t.File, inspect.Enclosing(t.Element, "par")); ok && (inspect.IsWithin(link, shown.Element) || inspect.IsWithin(shown.Element, link)) {

@@ -17,6 +17,7 @@ type volume struct {
 	*inspect.Book
 	ncc, master *file
 	version     string // such as "2.02"
+	charset     string // the NCC's code page, for files that name none
 	entries     []entry
 	// order has the SMIL files that play, as the NCC first names them.
 	order []*file
@@ -61,7 +62,9 @@ func (v *volume) load(ctx context.Context, name string) error {
 	if master := path.Join(path.Dir(name), "master.smil"); v.Locate(master) != "" {
 		v.master = v.Reach(master, masterFile)
 	}
-	if err := v.Grow(ctx, 0, v.read, v.addReferenced); err != nil {
+	v.read(v.ncc)
+	v.addReferenced(v.ncc)
+	if err := v.Grow(ctx, 1, v.read, v.addReferenced); err != nil {
 		return err
 	}
 	for _, f := range v.All(smilFile) {

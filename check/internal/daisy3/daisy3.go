@@ -46,10 +46,10 @@ func (s *subject) checkTimeline() {
 		s.found.Audible = s.audible()
 	}
 	if (s.Listen || proving && sound) && !s.Refused() {
-		packagePath := s.pkg.Stored
+		packagePath, files := s.pkg.Stored, s.forgiving()
 		s.spine, s.pkg, s.shownBy = nil, nil, nil
 		s.Release()
-		b, _ = book.Open(s.FS, packagePath) // its faults have been reported
+		b, _ = book.Open(files, packagePath) // its faults have been reported
 	}
 	if s.Listen {
 		s.found.Audible.Book = b
@@ -63,7 +63,12 @@ func (s *subject) checkTimeline() {
 }
 
 func (s *subject) audible() *listen.Subject {
-	audible := s.Audible()
+	audible := s.Audible(s.log)
+	for _, f := range s.All(smilFile) {
+		if !f.Readable() {
+			s.log.Skip(f.Path+" cannot be read, and the book was heard without it", finding.Names(listen.Rules)...)
+		}
+	}
 	for _, f := range s.All(ncxFile | resourceFile) {
 		for _, c := range f.Clips {
 			// A heading's or page's label repeats speech that the book must play too.

@@ -36,7 +36,7 @@ var xmlRules = []rule{
 	must("xml-version", dtbookFile|ncxFile|resourceFile|since2005, "The root of a DTBook, NCX or resource file writes out the `version` of its DOCTYPE.", func(p *pass) {
 		p.expectWritten(p.Root(), "version", p.Grammar.Version)
 	}),
-	must("xml-entities", daisyXML|evenBad, "Named entities other than XML's five are declared in the internal subset.", func(p *pass) {
+	must("xml-entities", daisyXML|evenBad, "Named entities other than XML's five are declared in the internal subset. A package may use those of HTML 4, which its DTD declares.", func(p *pass) {
 		if bad, ok := undeclaredEntity(p.Err); ok {
 			p.FaultAt(p.Path, bad.Line, nil, "%s", bad.Cause)
 		} else if !p.Readable() {
@@ -44,8 +44,15 @@ var xmlRules = []rule{
 			return
 		}
 		for _, fault := range p.Faults() {
-			if fault.Kind == xmltree.UndeclaredEntity {
+			if fault.Kind == xmltree.UndeclaredEntity && (p.Kind != packageFile || !p.Declared || !inspect.IsHTMLEntity(fault)) {
 				p.FaultAt(p.Path, fault.Line, nil, "%s; write the character itself", fault.Message)
+			}
+		}
+	}),
+	should("xml-instruction", daisyXML, "The only processing instruction is `xml-stylesheet`, as DAISY's validator rejects those that editors leave.", func(p *pass) {
+		for _, n := range p.Instructions {
+			if n.Name != "xml-stylesheet" && p.First(p.Path, n.Name) {
+				p.Fault(n, "<?%s?> is an editor's processing instruction, which DAISY's validator rejects; remove each one", n.Name)
 			}
 		}
 	}),

@@ -88,7 +88,7 @@ func Check(ctx context.Context, fsys fs.FS, options inspect.Options, log *findin
 		}
 	}
 	if options.Listen {
-		found.Audible = s.Audible()
+		found.Audible = s.Audible(log)
 	}
 	return found, nil
 }

@@ -8,7 +8,6 @@ import (
 	"dtbkit/check/internal/inspect"
 	"dtbkit/internal/grammar"
 	"dtbkit/internal/ocf"
-	"dtbkit/internal/xmltree"
 	"dtbkit/internal/zipfile"
 )
 
@@ -98,7 +97,7 @@ func checkXML(p *pass) {
 		p.FaultAt(p.Path, 1, nil, "the file declares the encoding %s, expected UTF-8", p.Doc.Encoding)
 	}
 	for _, fault := range p.Faults() {
-		if fault.Kind != xmltree.UndeclaredEntity || !hasDTD {
+		if !hasDTD || !inspect.IsHTMLEntity(fault) {
 			p.FaultAt(p.Path, fault.Line, nil, "%s", fault.Message)
 		}
 	}

@@ -17,16 +17,7 @@ var className = regexp.MustCompile(`^[^\s.#]+$`)
 
 var overlayMetaRules = []rule{
 	must("mo-duration", packageFile|since3, "Each overlay has one `media:duration`, and the book has one that is their sum. A sum that is off by over a second is a warning.", checkDurations),
-	must("mo-duration-clips", overlayFile, "An overlay's `media:duration` is the time of its clips, within a second.", func(p *pass) {
-		stated := p.durations(p.Item)
-		if p.Item == nil || len(stated) != 1 || len(p.Clips) == 0 {
-			return
-		}
-		written, ok := inspect.ParseMilliseconds(stated[0].Text())
-		if length, known := p.TimeOf(p.File); ok && known && (written-length).Abs() > leeway+p.Tolerance {
-			p.FaultIn(p.pkg, stated[0], "media:duration is %s, but the clips of %s last %s", clock(written), p.Path, clock(length))
-		}
-	}),
+	must("mo-duration-clips", overlayFile, "An overlay's `media:duration` is the time of its clips, within a second. One that only counts the unplayed sound of its recordings too is a warning.", checkClipTime),
 	must("mo-class", packageFile|since3, "`media:active-class` and `media:playback-active-class` are each one class name, and then every narrated document has CSS.", checkClasses),
 }
 
@@ -67,6 +58,29 @@ func checkDurations(p *pass) {
 	if total := expect(nil, "the whole book"); known && (total-sum).Abs() > leeway+p.Tolerance {
 		p.FaultAs(finding.Warning, p.durations(nil)[0], "the book's media:duration is %s, but those of its overlays add up to %s", clock(total), clock(sum))
 	}
+}
+
+func checkClipTime(p *pass) {
+	stated := p.durations(p.Item)
+	if p.Item.Attr("id") == "" || len(stated) != 1 || len(p.Clips) == 0 {
+		return
+	}
+	written, ok := inspect.ParseMilliseconds(stated[0].Text())
+	length, known := p.TimeOf(p.File)
+	if !ok || !known || (written-length).Abs() <= leeway+p.Tolerance {
+		return
+	}
+	var recorded time.Duration
+	for _, r := range p.References {
+		if f := p.ByPath[r.Path]; f != nil {
+			recorded += f.Length
+		}
+	}
+	severity := finding.Error
+	if length < written && written <= recorded {
+		severity = finding.Warning
+	}
+	p.FaultAs(severity, nil, "the clips last %s, but the package's media:duration for this file, on line %d, is %s", clock(length), stated[0].Line, clock(written))
 }
 
 func checkClasses(p *pass) {

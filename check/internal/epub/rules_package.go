@@ -71,7 +71,7 @@ func checkPackage(p *pass) {
 	}
 	for _, name := range []string{"title", "language"} {
 		if len(p.ByName[name]) == 0 || inspect.TextOf(p.FirstOr(name)) == "" {
-			p.Fault(metadata, "the metadata lacks dc:%s", name)
+			p.Fault(metadata, "dc:%s is missing or blank", name)
 		}
 	}
 	if p.old() {
@@ -95,11 +95,11 @@ func checkAudioType(p *pass) {
 		actual = string(p.Sound.Format)
 	}
 	switch {
-	case actual == string(audio.MP3):
+	case strings.Contains(actual, string(audio.MP3)):
 		wanted = "audio/mpeg"
-	case strings.Contains(actual, "MPEG-4"):
+	case actual == "MPEG-4":
 		wanted = "audio/mp4"
-	case strings.Contains(actual, "Ogg") || strings.Contains(actual, "Opus"):
+	case actual == "Ogg":
 		wanted = "audio/ogg; codecs=opus"
 	}
 	switch written := p.Item.Attr("media-type"); {

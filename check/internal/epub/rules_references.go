@@ -111,6 +111,10 @@ func isPageMarker(n *node) bool {
 }
 
 func checkPageList(p *pass) {
+	if len(p.navs("toc")) == 0 {
+		p.Skip("the navigation document is faulty")
+		return
+	}
 	listed := map[*node]bool{}
 	for _, nav := range p.navs("page-list") {
 		for n := range nav.Walk() {

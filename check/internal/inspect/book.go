@@ -20,6 +20,7 @@ import (
 
 	"dtbkit/audio"
 	"dtbkit/check/internal/listen"
+	"dtbkit/internal/finding"
 	"dtbkit/internal/parallel"
 )
 
@@ -165,14 +166,14 @@ func (b *Book) Refused() bool {
 	return slices.ContainsFunc(b.Files, func(f *File) bool { return IsRefusal(f.Err) })
 }
 
-// Audible returns the book's recordings by their paths on disk, for listening.
-func (b *Book) Audible() *listen.Subject {
+// Audible returns the book's recordings for listening, and notes in log those that are missing.
+func (b *Book) Audible(log *finding.Log) *listen.Subject {
 	audible := &listen.Subject{Recordings: map[string]*audio.Recording{}}
 	for _, f := range b.All(Audio) {
 		if f.Missing {
-			audible.Recordings[f.Path] = nil
+			log.Skip(f.Path+" is missing, and the book was heard without it", finding.Names(listen.Rules)...)
 		} else {
-			audible.Recordings[f.Stored] = f.Sound
+			audible.Recordings[f.Path] = f.Sound
 		}
 	}
 	return audible

@@ -51,6 +51,9 @@ func (b *Book) MeasureClips(f *File, begin, end string, optional bool) {
 		var begins, ends bool
 		c.Begin, begins = edge(begin, 0, true)
 		c.End, ends = edge(end, length, length > 0)
+		if _, stated := n.Lookup(end); !stated {
+			c.End = max(c.End, c.Begin+time.Millisecond) // a clip that begins after its recording lies beyond that
+		}
 		c.Timed = begins && ends
 		f.Clips = append(f.Clips, c)
 	}

@@ -2,6 +2,7 @@ package inspect
 
 import (
 	"errors"
+	"strings"
 
 	"dtbkit/internal/xmltree"
 	"dtbkit/smil"
@@ -16,6 +17,8 @@ func CommonRules[P interface{ Shared() *Pass }]() []Rule[P] {
 	return Topic("Every format", []Rule[P]{
 		Must(InputRefused, AnyFile|EvenBad, "No path, link or entity leads outside the book, and no file breaks a limit on size, nesting or growth.", shared(checkRefusals)),
 		Should("audio-damaged", Audio, "A recording is not cut short, and has nothing but sound between its frames.", shared(checkDamage)),
+		Should("audio-header", Audio, "A recording's headers give players and DAISY's validator its true length. An MP3's Info frame has the bit rate of its sound, "+
+			"MP3s are not joined end to end, and a WAV has a plain header with true sizes.", shared(checkHeaders)),
 	})
 }
 
@@ -48,6 +51,17 @@ func checkDamage(p *Pass) {
 		p.Fault(nil, "at %s %v", smil.FormatClock(p.Length), p.Damage)
 	} else if p.Sound != nil && p.Sound.Skipped > 0 {
 		p.Fault(nil, "%d bytes between its frames are not sound; players may skip there", p.Sound.Skipped)
+	} else if p.Sound != nil && p.Sound.Partial > 0 {
+		p.Fault(nil, "at %s the file ends inside a frame; was it cut short?", smil.FormatClock(p.Length))
+	}
+}
+
+func checkHeaders(p *Pass) {
+	if p.Sound == nil {
+		return
+	}
+	if faults := p.Sound.HeaderFaults(); len(faults) > 0 {
+		p.Fault(nil, "%s; dtb convert mends this without touching the sound", strings.Join(faults, "; "))
 	}
 }
 

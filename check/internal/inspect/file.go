@@ -27,7 +27,7 @@ type File struct {
 	IsUTF8    bool
 
 	Doc       *xmltree.Document
-	Malformed error // why it is not XML, if its tree was read as HTML
+	Malformed error // why it is not XML, if its tree was read leniently
 	Grammar   *grammar.Grammar
 	Declared  bool // the DOCTYPE names the grammar
 	Problems  []grammar.Problem
@@ -35,6 +35,8 @@ type File struct {
 	Ends      []int            // Elements[i+1:Ends[i]] lie within Elements[i]
 	IDs       map[string]int   // places by id
 	ByName    map[string][]int // places by name
+
+	Instructions []*Node // processing instructions, wherever they stand
 
 	References []*Reference          // to other files, in order of their first use
 	byURI      map[string]*Reference // by a URI without its fragment

@@ -130,8 +130,10 @@ func (b *Book) Keep(f *File, nameOf func(*Node) string) {
 	f.index(nameOf)
 	const problemBytes = 500
 	size := int64(len(f.Problems)) * problemBytes
+	f.findInstructions(f.Doc.Prolog)
+	f.findInstructions(f.Doc.Epilog)
 	for _, n := range f.Elements {
-		if f.Kind == SMIL {
+		if f.findInstructions(n.Children); f.Kind == SMIL {
 			n.Children = slices.DeleteFunc(n.Children, func(child *Node) bool { return child.Kind != xmltree.Element })
 		}
 		for _, child := range n.Children {
@@ -147,6 +149,14 @@ func (b *Book) Keep(f *File, nameOf func(*Node) string) {
 		}
 	}
 	b.memory.Add(size)
+}
+
+func (f *File) findInstructions(among []*Node) {
+	for _, n := range among {
+		if n.Kind == xmltree.ProcInst {
+			f.Instructions = append(f.Instructions, n)
+		}
+	}
 }
 
 // Release forgets the files. The caller must hold none of them, so that large trees make room at once.

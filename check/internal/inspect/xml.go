@@ -1,8 +1,10 @@
 package inspect
 
 import (
+	"encoding/xml"
 	"errors"
 	"fmt"
+	"strings"
 
 	"dtbkit/internal/grammar"
 	"dtbkit/internal/xmltree"
@@ -21,6 +23,13 @@ func (p *Pass) ExpectXML() bool {
 		p.SkipFile(p.File)
 	}
 	return p.Readable()
+}
+
+// IsHTMLEntity reports whether a fault is only the use of one of HTML 4's entities, which the DTDs of XHTML and OEB declare.
+func IsHTMLEntity(fault xmltree.Fault) bool {
+	_, name, _ := strings.Cut(fault.Message, "&")
+	name, _, _ = strings.Cut(name, ";")
+	return fault.Kind == xmltree.UndeclaredEntity && xml.HTMLEntity[name] != ""
 }
 
 // CheckDoctype reports a DOCTYPE that is absent, or does not name the file's grammar.
