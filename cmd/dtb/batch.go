@@ -115,6 +115,11 @@ func (c *batchCommand) run(cmd *cobra.Command, library string) error {
 	if err != nil {
 		return usageError(err)
 	}
+	if !cmd.Flags().Changed("queue") { // otherwise it is the workers that need the programs
+		if err := settings.Ready(cmd.Context()); err != nil {
+			return err
+		}
+	}
 	jobs, err := batch.Plan(library, o.Output, settings, o.Force)
 	if err != nil {
 		return err

@@ -52,6 +52,25 @@ func TestWorkerRunsOnlyItsOwnVoiceCommand(t *testing.T) {
 	if _, err := os.Stat(c.path("ran")); err == nil || !strings.Contains(got.Error, "worker w1 says: the job's --voice-command is none that the worker was started with") {
 		t.Errorf("got %+v", got)
 	}
+	if got := s.submit("--voice-command", own).wantCounts(2, 0, 0).Books[0]; got.Synthetic != 3 || got.Duration == 0 || got.Aligned != nil {
+		t.Errorf("got %+v", got)
+	}
+}
+
+func TestWorkerWithoutFFmpegHandsMasteringBack(t *testing.T) {
+	t.Parallel()
+	testenv.Tool(t, "ffmpeg")
+	c := newCatalogue(t, 0)
+	c.addNarratedBook("bell")
+	s := c.serve()
+	c.start("PATH="+c.path("library"), "dtb", "worker", "--queue", s.url, "--name", "bare", "--tries", "1000")
+	submitter := s.submit("--profile", testenv.WriteFile(t, filepath.Join(t.TempDir(), "house.txt"), "bit-rate = 32\nsample-rate = 22050"))
+	submitter.awaitWord(c, "worker bare hands this batch's books back: --profile needs ffmpeg")
+	s.worker()
+	submitter.wantCounts(1, 0, 0)
+	if got := testenv.Run(t, "ffprobe", "-v", "error", "-of", "csv=p=0", "-show_entries", "stream=bit_rate", c.path("out", "bell", "003.mp3")); string(got) != "32000\n" {
+		t.Errorf("the bit rate is %s", got)
+	}
 }
 
 func TestFrozenWorkersBookIsTakenOver(t *testing.T) {

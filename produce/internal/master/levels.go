@@ -103,7 +103,7 @@ func correction(t *track, p *profile.Profile) (gain, ceiling float64) {
 	case l.RMS < p.RMSMin-mostTrim/2: // silence, which stays so
 	case l.RMS < p.RMSMin || l.RMS > p.RMSMax:
 		gain = within(l.RMS, low, high) - l.RMS
-	case noisy(t, p) && excess < min(1, l.RMS-p.RMSMin):
+	case noisy(t, p) && excess < min(mostYield, l.RMS-p.RMSMin):
 		gain = -excess
 	}
 	if l.Peak > p.PeakMax {

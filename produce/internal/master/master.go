@@ -147,7 +147,7 @@ func (s *studio) eachTrack(ctx context.Context, work func(context.Context, *trac
 }
 
 // measuringShare is the part of the time that the first reading takes.
-const measuringShare = 0.15
+const measuringShare = 0.05
 
 // advance counts seconds of sound, weighted by the share of their pass.
 func (s *studio) advance(seconds float64) {

@@ -112,7 +112,7 @@ func TestExpressionAndPausesAreLeftAlone(t *testing.T) {
 	f := newFixture(t, `<level1>`+markup+`</level1>`)
 	samples := babble(1, 50, 0, 0, -5, 0, 0, 0, 0, 0)
 	copy(samples[5*3*madeRate:], babble(2, -40, -90, -90)) // six seconds of the room alone
-	echo := babble(3, -40, -90) // and at the end, a noise that dies away
+	echo := babble(3, -40, -90)                            // and at the end, a noise that dies away
 	for i := range echo {
 		echo[i] *= dsp.Factor(18 - 6*float64(i)/madeRate)
 	}
@@ -227,11 +227,15 @@ func TestAnyClipsAreReadWholeAndInOrder(t *testing.T) {
 			r.Fatal(err)
 		}
 		s, own := &studio{Options: Options{Profile: &profile.Profile{SampleRate: 22050}}, channels: rapid.IntRange(1, 2).Draw(r, "channels")}, l.tracks[0]
-		var pcm bytes.Buffer
-		if err := errors.Join(s.measure(t.Context(), own), s.render(t.Context(), own, -3, 0, &pcm)); err != nil {
+		samples := 0
+		count := func(part []float32) error {
+			samples += len(part)
+			return nil
+		}
+		if err := errors.Join(s.measure(t.Context(), own), s.render(t.Context(), own, -3, 0, count)); err != nil {
 			r.Fatal(err)
 		}
-		if got, want := pcm.Len()/2/s.channels, dsp.Samples(own.length, 22050); int64(got) != want {
+		if got, want := samples/s.channels, dsp.Samples(own.length, 22050); int64(got) != want {
 			r.Fatalf("got %d samples, want %d", got, want)
 		}
 		for unit, clips := range l.Clips {

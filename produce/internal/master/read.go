@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"dtbkit/audio"
+	"dtbkit/internal/meter"
 	"dtbkit/produce/internal/dsp"
 )
 
@@ -15,16 +16,17 @@ func (r *run) span() audio.Span {
 	return audio.Span{Recording: r.sound, Begin: dsp.Samples(r.Begin, r.sound.Rate), End: min(dsp.Samples(r.End, r.sound.Rate), r.sound.Samples)}
 }
 
+func (s *studio) inStereo(r *run) bool { return s.channels == 2 && r.sound.Channels == 2 }
+
 // read streams the runs in order, at their own rates but with the book's channels. take may change the samples.
 func (s *studio) read(ctx context.Context, runs []*run, take func(run int, samples []float32) error) error {
-	apart := func(r *run) bool { return s.channels == 2 && r.sound.Channels == 2 }
 	var doubled []float32
 	for first, end := 0, 1; first < len(runs); first, end = end, end+1 {
-		for end < len(runs) && apart(runs[end]) == apart(runs[first]) {
+		for end < len(runs) && s.inStereo(runs[end]) == s.inStereo(runs[first]) {
 			end++
 		}
 		decode, width := audio.Decode, 1
-		if apart(runs[first]) {
+		if s.inStereo(runs[first]) {
 			decode, width = audio.DecodeChannels, 2
 		}
 		spans := spansOf(runs[first:end])
@@ -80,21 +82,35 @@ func double(stereo, mono []float32) []float32 {
 
 // measure is the first reading, which keeps the loudness of each frame.
 func (s *studio) measure(ctx context.Context, t *track) error {
-	envelopes := make([]dsp.Envelope, len(t.runs))
-	for i, r := range t.runs {
-		envelopes[i] = dsp.Envelope{Rate: r.sound.Rate, Channels: s.channels}
-	}
-	err := s.read(ctx, t.runs, func(i int, samples []float32) error {
-		envelopes[i].Add(samples)
-		return nil
-	})
-	if err != nil {
-		return err
-	}
-	for i, r := range t.runs {
-		r.power = envelopes[i].Power()
-		r.findPhrases()
+	runs := t.runs
+	for _, span := range spansOf(runs) {
+		power, err := s.loudness(ctx, span, s.inStereo(runs[0]))
+		if err != nil {
+			return err
+		}
+		for origin, more := runs[0].Begin, true; more; runs = runs[1:] {
+			r := runs[0]
+			first := min(len(power), int((r.Begin-origin+meter.Frame/2)/meter.Frame))
+			r.power, more = power[first:min(len(power), first+int((r.Duration()+meter.Frame-1)/meter.Frame))], r.span().End < span.End
+			r.findPhrases()
+		}
 	}
 	s.advance(t.length.Seconds() * measuringShare)
 	return nil
+}
+
+// loudness takes mono from the low band, which holds nearly all of speech's power and is decoded many times faster.
+func (s *studio) loudness(ctx context.Context, span audio.Span, stereo bool) ([]float32, error) {
+	if stereo {
+		envelope := dsp.Envelope{Rate: span.Recording.Rate, Channels: 2}
+		err := audio.DecodeChannels(ctx, s.Decoder, []audio.Span{span}, func(_ int, samples []float32) error {
+			envelope.Add(samples)
+			return nil
+		})
+		return envelope.Power(), err
+	}
+	band := span.LowBand()
+	envelope := dsp.Envelope{Rate: band.Rate, Channels: 1}
+	err := band.Decode(ctx, 0, band.Samples, envelope.Add)
+	return envelope.Power(), err
 }

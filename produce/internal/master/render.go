@@ -3,7 +3,6 @@ package master
 import (
 	"context"
 	"fmt"
-	"io"
 	"math"
 	"time"
 
@@ -20,7 +19,7 @@ func (s *studio) finish(ctx context.Context, t *track) error {
 	const attempts = 4
 	ceiling, share := firstCeiling(s.Profile, s.channels), 1-measuringShare
 	for attempt := 1; ; attempt, share = attempt+1, 0 {
-		err := s.encode(ctx, t, func(pcm io.Writer) error { return s.render(ctx, t, ceiling, share, pcm) })
+		err := audio.EncodeMP3(ctx, s.path(t), s.encoding(t), func(write func([]float32) error) error { return s.render(ctx, t, ceiling, share, write) })
 		if err == nil {
 			err = s.verify(ctx, t)
 		}
@@ -55,19 +54,16 @@ func (s *studio) verify(ctx context.Context, t *track) (err error) {
 	return err
 }
 
-// render writes a track as 16-bit samples: each run is resampled, given its gains and faded, and the whole is limited.
-func (s *studio) render(ctx context.Context, t *track, ceiling, share float64, pcm io.Writer) error {
+// render streams a track: each run is resampled, given its gains and faded, and the whole is limited.
+func (s *studio) render(ctx context.Context, t *track, ceiling, share float64, out func([]float32) error) error {
 	rate := s.Profile.SampleRate
 	limiter := dsp.NewLimiter(rate, s.channels, ceiling)
-	var buffer []byte
 	write := func(samples []float32) error {
-		buffer = dsp.AppendPCM(buffer[:0], samples)
 		s.advance(share * float64(len(samples)) / float64(rate*s.channels))
-		_, err := pcm.Write(buffer)
-		return err
+		return out(samples)
 	}
 	// The encoder's delay makes up the rest of the lead-in.
-	if err := write(make([]float32, int(dsp.Samples(t.runs[0].at, rate)-encoderDelay)*s.channels)); err != nil {
+	if err := write(make([]float32, int(dsp.Samples(t.runs[0].at, rate)-audio.EncoderDelay)*s.channels)); err != nil {
 		return err
 	}
 	current, shape := 0, newShaper(t.runs[0], t.gain, rate, s.channels)
@@ -84,7 +80,7 @@ func (s *studio) render(ctx context.Context, t *track, ceiling, share float64, p
 		return err
 	}
 	// The silence at the end keeps the last clip within the file for a player that drops the encoder's delay.
-	limited := limiter.Push(append(shape.apply(shape.Flush()), make([]float32, encoderDelay*s.channels)...))
+	limited := limiter.Push(append(shape.apply(shape.Flush()), make([]float32, audio.EncoderDelay*s.channels)...))
 	if err := write(limited); err != nil {
 		return err
 	}

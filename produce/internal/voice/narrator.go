@@ -72,21 +72,12 @@ func (r *reader) matchLevels(ctx context.Context, passages []*passage, narration
 			}
 		}
 	}
-	const together = 64 // spans that share a run of the decoder
-	batches, speech := slices.Collect(slices.Chunk(slices.Sorted(maps.Keys(spans)), together)), make([]dsp.Speech, len(narration))
-	err := parallel.Each(ctx, len(batches), func(b int) error {
-		var own []audio.Span
-		var envelopes []dsp.Envelope
-		for _, i := range batches[b] {
-			own, envelopes = append(own, spans[i]), append(envelopes, dsp.Envelope{Rate: spans[i].Recording.Rate, Channels: 1})
-		}
-		err := audio.Decode(ctx, r.Decoder, own, func(span int, samples []float32) error {
-			envelopes[span].Add(samples)
-			return nil
-		})
-		for span, i := range batches[b] {
-			speech[i] = dsp.SpeechOf(envelopes[span].Power())
-		}
+	wanted, speech := slices.Sorted(maps.Keys(spans)), make([]dsp.Speech, len(narration))
+	err := parallel.Each(ctx, len(wanted), func(i int) error {
+		band := spans[wanted[i]].LowBand()
+		envelope := dsp.Envelope{Rate: band.Rate, Channels: 1}
+		err := band.Decode(ctx, 0, band.Samples, envelope.Add)
+		speech[wanted[i]] = dsp.SpeechOf(envelope.Power())
 		return err
 	})
 	for _, p := range passages {

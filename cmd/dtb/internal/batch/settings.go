@@ -1,6 +1,7 @@
 package batch
 
 import (
+	"context"
 	"crypto/sha256"
 	"fmt"
 	"path/filepath"
@@ -59,6 +60,18 @@ func (s Settings) validate() error {
 		return fmt.Errorf("the job's profile is %q, expected the name of one that comes with dtb", s.Profile)
 	}
 	return nil
+}
+
+// Ready returns an error if no book can be built with these settings on this machine, as when it lacks ffmpeg.
+func (s Settings) Ready(ctx context.Context) error {
+	var o produce.Options
+	if s.applyTo(&o); s.ProfileText != "" {
+		o.Profile = "default" // it needs the same programs
+	}
+	if err := s.validate(); err != nil {
+		return err
+	}
+	return o.Ready(ctx)
 }
 
 // applyTo gives options all the settings but the profile's text.

@@ -93,7 +93,10 @@ func (w worker) suits(ctx context.Context, job batch.Job) error {
 	if err := w.Runner.Fence.Suits(job); err != nil {
 		return err
 	}
-	return nil
+	if w.Runner.Fence.Admit(job) != nil {
+		return nil //nolint:nilerr // The fault is that book's own, and do reports it.
+	}
+	return job.Settings.Ready(ctx)
 }
 
 // refuse returns errNotOurs for as long as another worker may take the job, and then its failure.
