@@ -11,25 +11,65 @@ func (m Matrix) cut(rows, columns int) Matrix {
 	return Matrix{m.Data[:(rows-1)*m.Stride+columns], m.Stride}
 }
 
-// AddProduct adds to out, of rows by columns, the product of a, of rows by inner, and b.
+// Multiply sets out, of rows by columns, to the product of a, of rows by inner, and b.
 // rows is a multiple of 6, and columns of 16. None of the sizes is zero.
-func AddProduct(out, a, b Matrix, rows, inner, columns int) {
-	addProduct(out.cut(rows, columns), a.cut(rows, inner), b.cut(inner, columns), rows, inner, columns)
+func Multiply(out, a, b Matrix, rows, inner, columns int) {
+	multiply(out.cut(rows, columns), a.cut(rows, inner), b.cut(inner, columns), rows, inner, columns)
 }
 
-func addProductGo(out, a, b Matrix, rows, inner, columns int) {
+func multiplyGo(out, a, b Matrix, rows, inner, columns int) {
 	for r := 0; r < rows; r += 2 {
 		upper, lower := a.Data[r*a.Stride:][:inner], a.Data[(r+1)*a.Stride:][:inner]
 		for c := 0; c < columns; c += 4 {
-			p, q := (*[4]float32)(out.Data[r*out.Stride+c:]), (*[4]float32)(out.Data[(r+1)*out.Stride+c:])
-			p0, p1, p2, p3, q0, q1, q2, q3, at := p[0], p[1], p[2], p[3], q[0], q[1], q[2], q[3], c
+			var p0, p1, p2, p3, q0, q1, q2, q3 float32
+			at := c
 			for i, u := range upper {
 				l, x := lower[i], b.Data[at:at+4:at+4]
 				p0, p1, p2, p3 = p0+float32(u*x[0]), p1+float32(u*x[1]), p2+float32(u*x[2]), p3+float32(u*x[3])
 				q0, q1, q2, q3 = q0+float32(l*x[0]), q1+float32(l*x[1]), q2+float32(l*x[2]), q3+float32(l*x[3])
 				at += b.Stride
 			}
-			p[0], p[1], p[2], p[3], q[0], q[1], q[2], q[3] = p0, p1, p2, p3, q0, q1, q2, q3
+			*(*[4]float32)(out.Data[r*out.Stride+c:]) = [4]float32{p0, p1, p2, p3}
+			*(*[4]float32)(out.Data[(r+1)*out.Stride+c:]) = [4]float32{q0, q1, q2, q3}
+		}
+	}
+}
+
+// AddWeighted adds to each row i of out the row from[i] of in, times the row i of weights. The three
+// have the same stride. columns is a multiple of 16, and from must be in range and not empty.
+func AddWeighted(out Matrix, in, weights []float32, from []int, columns int) {
+	out = out.cut(len(from), columns)
+	addWeighted(out, in, weights[:len(out.Data)], from, columns)
+}
+
+func addWeightedGo(out Matrix, in, weights []float32, from []int, columns int) {
+	for r, source := range from {
+		row, x, w := out.Data[r*out.Stride:][:columns], in[source*out.Stride:][:columns], weights[r*out.Stride:][:columns]
+		for c := range row {
+			row[c] += float32(w[c] * x[c])
+		}
+	}
+}
+
+// Pick names eight columns that lie close together: First plus each of Lanes, which are below 8.
+type Pick struct {
+	Lanes [8]int32
+	First int
+}
+
+// Spread fills so many rows of out with the columns that the picks name, from the same rows of in.
+// Neither rows nor picks is zero, and the eight columns from each First must be in range.
+func Spread(out, in Matrix, rows int, picks []Pick) {
+	spread(out.cut(rows, 8*len(picks)), in.cut(rows, 8), rows, picks)
+}
+
+func spreadGo(out, in Matrix, rows int, picks []Pick) {
+	for r := range rows {
+		for p := range picks {
+			to, from := (*[8]float32)(out.Data[r*out.Stride+8*p:]), (*[8]float32)(in.Data[r*in.Stride+picks[p].First:][:8])
+			for i, lane := range &picks[p].Lanes {
+				to[i] = from[lane&7]
+			}
 		}
 	}
 }

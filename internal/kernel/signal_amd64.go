@@ -3,13 +3,35 @@
 package kernel
 
 //go:noescape
-func addProductAVX2(out, a, b Matrix, rows, inner, columns int)
+func multiplyAVX2(out, a, b Matrix, rows, inner, columns int)
 
-func addProduct(out, a, b Matrix, rows, inner, columns int) {
+func multiply(out, a, b Matrix, rows, inner, columns int) {
 	if useAVX2 {
-		addProductAVX2(out, a, b, rows, inner, columns)
+		multiplyAVX2(out, a, b, rows, inner, columns)
 	} else {
-		addProductGo(out, a, b, rows, inner, columns)
+		multiplyGo(out, a, b, rows, inner, columns)
+	}
+}
+
+//go:noescape
+func addWeightedAVX2(out Matrix, in, weights []float32, from []int, columns int)
+
+func addWeighted(out Matrix, in, weights []float32, from []int, columns int) {
+	if useAVX2 {
+		addWeightedAVX2(out, in, weights, from, columns)
+	} else {
+		addWeightedGo(out, in, weights, from, columns)
+	}
+}
+
+//go:noescape
+func spreadAVX2(out, in Matrix, rows int, picks []Pick)
+
+func spread(out, in Matrix, rows int, picks []Pick) {
+	if useAVX2 {
+		spreadAVX2(out, in, rows, picks)
+	} else {
+		spreadGo(out, in, rows, picks)
 	}
 }
 

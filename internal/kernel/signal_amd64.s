@@ -39,7 +39,7 @@
 	VADDPS       Y14, right, right
 
 // R8, R9 and R10 are the strides of out, a and b in bytes. R11 is the tile's row, and R12 its column.
-TEXT ·addProductAVX2(SB), NOSPLIT, $0-120
+TEXT ·multiplyAVX2(SB), NOSPLIT, $0-120
 	MOVQ out_Stride+24(FP), R8
 	MOVQ a_Stride+56(FP), R9
 	MOVQ b_Stride+88(FP), R10
@@ -64,7 +64,7 @@ tile:
 	MOVQ  b_Data_base+64(FP), DX
 	LEAQ  (DX)(R12*4), DX
 	MOVQ  inner+104(FP), CX
-	EACH_ROW(LOAD, DI, R13, R8)
+	EACH_ROW(ZERO, DI, R13, R8)
 
 term:
 	LOAD((DX), 32(DX), Y12, Y13)
@@ -81,6 +81,70 @@ term:
 	ADDQ $16, R12
 	CMPQ R12, columns+112(FP)
 	JLT  column
+	VZEROUPPER
+	RET
+
+TEXT ·addWeightedAVX2(SB), NOSPLIT, $0-112
+	MOVQ out_Stride+24(FP), R8
+	SHLQ $2, R8
+	XORQ R12, R12
+
+column:
+	MOVQ out_Data_base+0(FP), DI
+	MOVQ in_base+32(FP), SI
+	MOVQ weights_base+56(FP), DX
+	MOVQ from_base+80(FP), BX
+	MOVQ from_len+88(FP), CX
+	LEAQ (DI)(R12*4), DI
+	LEAQ (SI)(R12*4), SI
+	LEAQ (DX)(R12*4), DX
+
+row:
+	MOVQ   (BX), AX
+	IMULQ  R8, AX
+	LOAD((DX), 32(DX), Y0, Y1)
+	VMULPS (SI)(AX*1), Y0, Y0
+	VMULPS 32(SI)(AX*1), Y1, Y1
+	VADDPS (DI), Y0, Y0
+	VADDPS 32(DI), Y1, Y1
+	STORE((DI), 32(DI), Y0, Y1)
+	ADDQ   $8, BX
+	ADDQ   R8, DI
+	ADDQ   R8, DX
+	DECQ   CX
+	JNZ    row
+	ADDQ   $16, R12
+	CMPQ   R12, columns+104(FP)
+	JLT    column
+	VZEROUPPER
+	RET
+
+TEXT ·spreadAVX2(SB), NOSPLIT, $0-96
+	MOVQ out_Data_base+0(FP), R10
+	MOVQ out_Stride+24(FP), R8
+	MOVQ in_Data_base+32(FP), R11
+	MOVQ in_Stride+56(FP), R9
+	MOVQ picks_base+72(FP), BX
+	MOVQ picks_len+80(FP), DX
+
+pick:
+	VMOVDQU (BX), Y0
+	MOVQ    32(BX), SI
+	LEAQ    (R11)(SI*4), SI
+	MOVQ    R10, DI
+	MOVQ    rows+64(FP), CX
+
+row:
+	VPERMPS (SI), Y0, Y1
+	VMOVUPS Y1, (DI)
+	LEAQ    (SI)(R9*4), SI
+	LEAQ    (DI)(R8*4), DI
+	DECQ    CX
+	JNZ     row
+	ADDQ    $40, BX
+	ADDQ    $32, R10
+	DECQ    DX
+	JNZ     pick
 	VZEROUPPER
 	RET
 

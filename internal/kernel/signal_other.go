@@ -2,8 +2,16 @@
 
 package kernel
 
-func addProduct(out, a, b Matrix, rows, inner, columns int) {
-	addProductGo(out, a, b, rows, inner, columns)
+func multiply(out, a, b Matrix, rows, inner, columns int) {
+	multiplyGo(out, a, b, rows, inner, columns)
+}
+
+func addWeighted(out Matrix, in, weights []float32, from []int, columns int) {
+	addWeightedGo(out, in, weights, from, columns)
+}
+
+func spread(out, in Matrix, rows int, picks []Pick) {
+	spreadGo(out, in, rows, picks)
 }
 
 func filter(out []float32, in Matrix, offsets []int, weights []float32, rows, columns int) {

@@ -26,9 +26,19 @@ func TestSignalKernelsEqualTheirPortableVersions(t *testing.T) {
 			}
 		}
 
-		AddProduct(Matrix{got, 65}, a, b, rows, inner, columns)
-		addProductGo(Matrix{want, 65}, a, b, rows, inner, columns)
-		same("AddProduct")
+		Multiply(Matrix{got, 65}, a, b, rows, inner, columns)
+		multiplyGo(Matrix{want, 65}, a, b, rows, inner, columns)
+		same("Multiply")
+
+		from := random.Perm(rows)
+		AddWeighted(Matrix{got, 65}, b.Data, b.Data[round:], from, columns)
+		addWeightedGo(Matrix{want, 65}, b.Data, b.Data[round:], from, columns)
+		same("AddWeighted")
+
+		picks := []Pick{{[8]int32{7, 6, 5, 4, 3, 2, 1, 0}, round}, {[8]int32{1, 1, int32(round % 8), 0, 7}, 0}}
+		Spread(Matrix{got, 65}, b, rows, picks)
+		spreadGo(Matrix{want, 65}, b, rows, picks)
+		same("Spread")
 
 		offsets, weights := []int{500, round, 3 * round}, floats(3*columns)
 		Filter(got[:rows*columns], b, offsets, weights)

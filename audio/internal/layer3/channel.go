@@ -11,7 +11,7 @@ type channel struct {
 	start, end int // of the Huffman codes in the reservoir, in bits
 	values     [granuleLines + 2]uint32
 	count      int // of the values; those above are zero
-	lines      lines
+	lines      *lines
 }
 
 // readFactors reads the scale factors (2.4.2.7), which in the second channel of intensity stereo are positions between left and right.
@@ -97,7 +97,7 @@ func (c *channel) placeLines() {
 			return
 		}
 		end := min(b.end, count)
-		scatter(&c.lines, c.values[first:end], c.layout.places[first:end], c.gains[i])
+		scatter(c.lines, c.values[first:end], c.layout.places[first:end], c.gains[i])
 		first = end
 	}
 }

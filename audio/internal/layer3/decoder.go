@@ -31,6 +31,8 @@ func Step(rate int) int {
 
 func isMPEG1(rate int) bool { return rate >= 32000 }
 
+func wantedSubbands(rate int) int { return min(subbands, (2*subbands*highestHz+rate-1)/rate) }
+
 // Frame is a frame whose header has been read.
 type Frame struct {
 	Channels           int
@@ -48,6 +50,7 @@ type Decoder struct {
 	layouts   [3]layout
 	codes     *codes
 	reservoir reservoir
+	side      sideInfo
 	channels  [2]channel
 	synthesis *synthesis
 	samples   [FrameSamples]float32
@@ -55,8 +58,10 @@ type Decoder struct {
 
 // New returns a decoder for one of the six sample rates from 16 to 48 kHz. Of each Step samples, it gives the one with this index.
 func New(rate, index int) *Decoder {
-	wanted := min(subbands, (2*subbands*highestHz+rate-1)/rate)
-	return &Decoder{mpeg1: isMPEG1(rate), layouts: newLayouts(rate, wanted), codes: loadCodes(), synthesis: newSynthesis(wanted, Step(rate), index)}
+	return &Decoder{
+		mpeg1: isMPEG1(rate), layouts: loadLayouts()[rate], codes: loadCodes(),
+		channels: [2]channel{{lines: new(lines)}, {lines: new(lines)}}, synthesis: newSynthesis(wantedSubbands(rate), Step(rate), index),
+	}
 }
 
 // Skip takes in a frame whose sound is not wanted, as later ones may have their data in it.
@@ -65,7 +70,8 @@ func (d *Decoder) Skip(f *Frame) { d.reservoir.add(f.Main) }
 // Decode returns the frame's samples, which last until the next call. A frame that is
 // damaged, or whose data lies before the first frame seen, adds silence.
 func (d *Decoder) Decode(f *Frame) []float32 {
-	var side sideInfo
+	side := &d.side
+	*side = sideInfo{}
 	sound := side.read(f, d.mpeg1, &d.layouts)
 	start := d.reservoir.add(f.Main) - side.reachBack
 	sound = sound && start >= 0 && 8*start+side.bits <= 8*d.reservoir.size

@@ -29,18 +29,20 @@ type layout struct {
 	wanted int                   // how many values reach through the subbands that are decoded
 }
 
-var layoutsByRate sync.Map
-
-func newLayouts(rate, wantedSubbands int) [3]layout {
-	if made, ok := layoutsByRate.Load(rate); ok {
-		return made.([3]layout)
+var loadLayouts = sync.OnceValue(func() map[int][3]layout {
+	byRate := map[int][3]layout{}
+	for rate := range bandEdges {
+		byRate[rate] = newLayouts(rate)
 	}
-	var layouts [3]layout
+	return byRate
+})
+
+func newLayouts(rate int) (layouts [3]layout) {
 	for kind, longLines := range [3]int{longLayout: granuleLines, shortLayout: 0, mixedLayout: mixedLines} {
 		l, count := layout{kind: kind, places: new([granuleLines]uint16)}, 0
 		place := func(subband, row int) {
 			l.places[count] = uint16(row*stride + subband)
-			if count++; subband < wantedSubbands {
+			if count++; subband < wantedSubbands(rate) {
 				l.wanted = count + count%2
 			}
 		}
@@ -62,6 +64,5 @@ func newLayouts(rate, wantedSubbands int) [3]layout {
 		}
 		layouts[kind] = l
 	}
-	layoutsByRate.Store(rate, layouts)
 	return layouts
 }

@@ -13,6 +13,8 @@ const cancelling = 8
 // The gains, in quarter powers of two, that make the mean of left and right.
 const leftRightGain, midSideGain = -4, -2
 
+var silence lines
+
 // addGranule reads the channels' lines, and hands their mean to the synthesis: or half their difference, where the mean cancels.
 func (d *Decoder) addGranule(f *Frame) {
 	a, b := &d.channels[0], &d.channels[1]
@@ -26,7 +28,7 @@ func (d *Decoder) addGranule(f *Frame) {
 	a.findGains(gain)
 	if f.Channels == 1 || f.MidSide && !f.Intensity && !d.WeighPhase && b.bits == 0 {
 		a.placeLines()
-		d.synthesis.add(&a.lines, a.granule)
+		d.synthesis.add(a.lines, a.granule)
 		return
 	}
 	if f.Intensity {
@@ -38,17 +40,16 @@ func (d *Decoder) addGranule(f *Frame) {
 	b.findGains(gain)
 	a.placeLines()
 	b.placeLines()
-	sum, difference := &a.lines, &b.lines
+	sum, difference := a.lines, b.lines
 	if !f.MidSide {
 		if a.block != b.block || a.mixed != b.mixed { // their lines do not match, and nor can their sound
-			d.synthesis.add(&a.lines, a.granule)
-			d.synthesis.add(&b.lines, b.granule)
+			d.synthesis.add(a.lines, a.granule)
+			d.synthesis.add(b.lines, b.granule)
 			return
 		}
 		sum, difference = difference, sum
 		kernel.Rotate(difference[:], sum[:], 1, 1)
 	}
-	var silence lines
 	plus, minus := kernel.SquaredDistance(sum[:], silence[:]), kernel.SquaredDistance(difference[:], silence[:])
 	if d.Sum, d.Difference = d.Sum+float64(plus), d.Difference+float64(minus); minus > cancelling*plus {
 		sum = difference
