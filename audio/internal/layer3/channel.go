@@ -102,10 +102,12 @@ func (c *channel) placeLines() {
 	}
 }
 
-// scatter takes an even number of values.
+// scatter takes an even number of values. Inlined, it would run short of registers.
+//
+//go:noinline
 func scatter(out *lines, values []uint32, places []uint16, gain float32) {
 	places = places[:len(values)]
-	for i := 1; i < len(values); i += 2 {
-		out[places[i-1]], out[places[i]] = gain*math.Float32frombits(values[i-1]), gain*math.Float32frombits(values[i])
+	for i := 0; i < len(values)-1; i += 2 {
+		out[places[i]], out[places[i+1]] = gain*math.Float32frombits(values[i]), gain*math.Float32frombits(values[i+1])
 	}
 }

@@ -24,8 +24,9 @@ type pair struct {
 }
 
 type pairTable struct {
-	lookup [1 << lookupBits]pair // for a long code, x is where to start in sorted
-	sorted []sortedPair
+	lookup     [1 << lookupBits]pair // for a long code, x is where to start in sorted
+	sorted     []sortedPair
+	magnitudes [256]uint32 // the first of those in codes, which saves a register
 }
 
 type sortedPair struct {
@@ -46,15 +47,16 @@ type codes struct {
 
 var loadCodes = sync.OnceValue(func() *codes {
 	c := &codes{}
+	for i := range c.magnitudes {
+		c.magnitudes[i] = math.Float32bits(float32(float64(i) * math.Cbrt(float64(i))))
+	}
 	for number := range c.pairs {
 		if rows := pairCodes[number]; rows != nil {
 			c.pairs[number] = newPairTable(rows, escapeBits[number] > 0)
+			copy(c.pairs[number].magnitudes[:], c.magnitudes[:])
 		} else if escapeBits[number] > 0 {
 			c.pairs[number] = c.pairs[number-1]
 		}
-	}
-	for i := range c.magnitudes {
-		c.magnitudes[i] = math.Float32bits(float32(float64(i) * math.Cbrt(float64(i))))
 	}
 	for table := range c.quads {
 		for set, code := range quadCodes[table] {
@@ -119,25 +121,31 @@ func (c *codes) readPairs(out []uint32, table int, r *reservoir, at int) int {
 		clear(out)
 		return at
 	}
+	for {
+		var done int
+		if done, at = t.readCommonPairs(out, r, at); done+2 > len(out) {
+			return at
+		}
+		at += c.readRarePair((*[2]uint32)(out[done:]), t, escapeBits[table], r.peek(at))
+		out = out[done+2:]
+	}
+}
+
+// readCommonPairs stops at a rare pair, and returns how many values it read and the position after them. It calls nothing, so that all stays in registers.
+func (t *pairTable) readCommonPairs(out []uint32, r *reservoir, at int) (done, next int) {
 	word := r.peek(at)
 	p := &t.lookup[word>>(64-lookupBits)]
-	for i := 1; i < len(out); i += 2 {
-		if p.total == 0 {
-			at += c.readRarePair((*[2]uint32)(out[i-1:]), t, escapeBits[table], word)
-			word = r.peek(at)
-			p = &t.lookup[word>>(64-lookupBits)]
-			continue
-		}
+	for ; done < len(out)-1 && p.total != 0; done += 2 {
 		// A zero has no sign, and may take any bit for one.
 		last := word << ((p.total - 1) & 63)
-		out[i-1] = c.magnitudes[p.x] | uint32(word<<(p.length&63)>>32)&signBit
-		out[i] = c.magnitudes[p.y] | uint32(last>>32)&signBit
+		out[done] = t.magnitudes[p.x] | uint32(word<<(p.length&63)>>32)&signBit
+		out[done+1] = t.magnitudes[p.y] | uint32(last>>32)&signBit
 		// The next code is looked up in the bits at hand, so as not to wait for those that are fetched.
 		at += int(p.total)
 		p = &t.lookup[last>>(63-lookupBits)&(1<<lookupBits-1)]
 		word = r.peek(at)
 	}
-	return at
+	return done, at
 }
 
 // readRarePair reads a pair with a long code or an escape, and returns how many bits it has.
