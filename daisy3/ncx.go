@@ -25,7 +25,7 @@ func navigation(e *edition.Edition, contents *edition.Contents, s *spine) *ncx.D
 		return made
 	}
 	doc := &ncx.Document{
-		UID: e.UID, Generator: version.Generator(), Language: e.Language, Tests: usageOf(s.files...).tests(),
+		UID: e.UID, Generator: version.Generator(), Language: e.Language, Tests: usageOf(s.files...).tests(e),
 		Title: contents.Title, Authors: contents.Authors, Contents: targets(contents.Headings), Pages: targets(contents.Pages),
 	}
 	listed := targets(contents.Listed)

@@ -3,7 +3,6 @@ package daisy3
 import (
 	"cmp"
 	"errors"
-	"io/fs"
 	"slices"
 	"strings"
 
@@ -11,9 +10,9 @@ import (
 	"dtbkit/dtbook"
 	"dtbkit/edition"
 	"dtbkit/internal/intake"
+	"dtbkit/internal/prose"
 	"dtbkit/internal/xmltree"
 	"dtbkit/ncx"
-	opf "dtbkit/package"
 	"dtbkit/smil"
 )
 
@@ -29,7 +28,8 @@ type reader struct {
 	intake.Book
 	from   *book.Book
 	asides map[*book.Container]*intake.Aside
-	lost   intake.Tally
+	// What the edition has no place for.
+	pictures, switches intake.Tally
 }
 
 // Read makes an edition of an opened book, of the 2005 or the 2002 standard. Without a text the edition is audio only.
@@ -37,13 +37,7 @@ type reader struct {
 func Read(b *book.Book, text *Text) (*edition.Edition, []edition.Warning, error) {
 	r := &reader{from: b, asides: map[*book.Container]*intake.Aside{}}
 	r.Files, r.Main, r.UID, r.Metadata = b.FS, b.PackagePath, b.UID(), slices.Concat(b.Package.DublinCore, b.Package.Meta)
-	for _, problem := range b.Problems {
-		if at, ok := errors.AsType[*xmltree.Error](problem); ok {
-			r.lost.Add(at.File, at.Line, "%s", at.Cause)
-		} else {
-			r.Lack(b.PackagePath, 0, "%v", problem)
-		}
-	}
+	r.reportProblems()
 	for _, par := range b.Pars {
 		r.Pars = append(r.Pars, r.par(par, text))
 	}
@@ -52,8 +46,35 @@ func Read(b *book.Book, text *Text) (*edition.Edition, []edition.Warning, error)
 	}
 	r.readNavigation()
 	r.readResources()
-	r.Warnings = append(r.Warnings, r.lost.Warnings()...)
-	return r.Edition()
+	r.Warnings = slices.Concat(r.Warnings, r.pictures.Warnings(), r.switches.Warnings())
+	e, warnings, err := r.Edition()
+	if err != nil {
+		return nil, nil, err
+	}
+	for _, test := range b.NCX.Tests {
+		if name := r.structureOf(test.ID); name != "" && !test.DefaultState {
+			e.Off = append(e.Off, name)
+		}
+	}
+	return e, warnings, nil
+}
+
+func (r *reader) reportProblems() {
+	const shown = 10
+	b := r.from
+	for _, problem := range b.Problems[:min(len(b.Problems), shown)] {
+		if at, ok := errors.AsType[*xmltree.Error](problem); ok {
+			r.Lack(at.File, at.Line, "%s", at.Cause)
+		} else {
+			r.Lack(b.PackagePath, 0, "%v", problem)
+		}
+	}
+	if more := len(b.Problems) - shown; more > 0 {
+		r.Lack(b.PackagePath, 0, "the book has %s; dtb check lists them", prose.Plural(more, "more fault"))
+	}
+	for _, part := range b.Package.Unread {
+		r.Warn(b.PackagePath, 0, "the package's <%s> was left out; the contents, pages and lists stay", part)
+	}
 }
 
 func (r *reader) par(par *book.Par, text *Text) intake.Par {
@@ -65,6 +86,12 @@ func (r *reader) par(par *book.Par, text *Text) intake.Par {
 	}
 	if text != nil && par.Element != nil {
 		own.Element = text.Element(par.Text.Path, par.Element.Attr("id"))
+	}
+	if par.Image != "" && !showsImage(own.Element) {
+		r.pictures.Add(own.File, own.Line, "the image %s is shown by this file and not by the text, and was left out", par.Image)
+	}
+	if tests := par.Tests(); own.Aside == nil && len(tests) > 0 && tests[0] != "annoref" {
+		r.switches.Add(own.File, own.Line, "the switch %.40q is for no structure that the standard knows; what it governed now always plays", tests[0])
 	}
 	for n := range par.Walk() {
 		if n.Kind != smil.Link || own.Aside == nil || own.Aside.Name != "noteref" {
@@ -80,6 +107,21 @@ func (r *reader) par(par *book.Par, text *Text) intake.Par {
 		}
 	}
 	return own
+}
+
+// showsImage reports whether e is an image or a formula, holds one, or belongs to one.
+func showsImage(e *dtbook.Node) bool {
+	for outer := e; outer != nil; outer = outer.Parent {
+		if dtbook.Name(outer) == "imggroup" {
+			return true
+		}
+	}
+	for inner := range e.Walk() {
+		if name := dtbook.Name(inner); name == "img" || name == "math" {
+			return true
+		}
+	}
+	return false
 }
 
 // aside returns the innermost structure around c that a reader can skip, or nil.
@@ -112,90 +154,4 @@ func (r *reader) structureOf(test string) string {
 		}
 	}
 	return ""
-}
-
-// label makes the sound of a label in the file at from a path in the book.
-func (r *reader) label(from string, label ncx.Label) ncx.Label {
-	if label.Text = xmltree.Collapse(label.Text); label.Audio.Src != "" {
-		label.Audio.Src, _, _ = book.Resolve(from, label.Audio.Src) // one that leads outside the book has no sound
-	}
-	return label
-}
-
-func (r *reader) readNavigation() {
-	b := r.from
-	r.Title = r.label(b.NCXPath, b.NCX.Title)
-	for _, author := range b.NCX.Authors {
-		r.Authors = append(r.Authors, r.label(b.NCXPath, author))
-	}
-	for _, entry := range b.Headings {
-		r.Headings = append(r.Headings, intake.Mark{Par: entry.Par, Label: r.label(b.NCXPath, entry.Label), Depth: entry.Depth})
-	}
-	for _, entry := range b.Pages {
-		r.Pages = append(r.Pages, intake.Mark{Par: entry.Par, Label: r.label(b.NCXPath, entry.Label), PageType: entry.PageType, Value: entry.Value})
-	}
-	for _, list := range b.NCX.Lists {
-		kept := 0
-		for _, target := range list.Targets {
-			if c, err := b.LookupFrom(b.NCXPath, target.Src); err == nil && c.First < c.Limit && r.lists(c.First, cmp.Or(target.Class, list.Class), r.label(b.NCXPath, target.Label)) {
-				kept++
-			}
-		}
-		if kept < len(list.Targets) {
-			r.Warn(b.NCXPath, 0, "%d of the %d entries in the list %.60q lead to no note, sidebar, table or image, and are no longer listed; what they led to still plays",
-				len(list.Targets)-kept, len(list.Targets), cmp.Or(list.Label.Text, list.Class))
-		}
-	}
-}
-
-// lists reports whether the edition's own lists will lead to a par. An audio-only book has no words for it but the label.
-func (r *reader) lists(at int, class string, label ncx.Label) bool {
-	par := r.Pars[at]
-	if aside := par.Aside; r.Text == nil && aside != nil && (aside.Name == class || aside.Name == "noteref" && class == "note") {
-		if aside.Label = cmp.Or(aside.Label, label.Text); aside.Note != nil {
-			aside.Note.Label = cmp.Or(aside.Note.Label, label.Text)
-		}
-		return class != "linenum"
-	}
-	for s := range edition.Structures() {
-		if r.Text == nil && s.Name == class && s.List != "" {
-			r.Listed = append(r.Listed, intake.Mark{Par: at, Class: class, Label: label})
-			return true
-		}
-	}
-	for e := par.Element; e != nil; e = e.Parent {
-		if edition.StructureOf(e).List != "" || dtbook.NoteID(e) != "" || dtbook.Name(e) == "imggroup" {
-			return true
-		}
-	}
-	return false
-}
-
-// readResources keeps the sound of the words for structures, where they are the words that we write.
-func (r *reader) readResources() {
-	for _, item := range r.from.Package.Manifest {
-		name, _, err := book.Resolve(r.from.PackagePath, item.Href)
-		if err != nil || item.MediaType != opf.TypeResource {
-			continue
-		}
-		resources, err := readResources(r.from.FS, name)
-		if err != nil {
-			r.Warn(name, 0, "the names of structures cannot be read, and are replaced by ours: %v", err)
-		}
-		for s := range edition.Structures() {
-			at := slices.IndexFunc(resources, func(res opf.Resource) bool { return strings.EqualFold(strings.TrimSpace(res.Text), s.Label) })
-			if at >= 0 {
-				r.Spoken = append(r.Spoken, r.label(name, ncx.Label{Text: s.Label, Language: edition.LabelLanguage, Audio: resources[at].Audio}))
-			}
-		}
-	}
-}
-
-func readResources(files fs.FS, name string) (opf.Resources, error) {
-	file, err := files.Open(name)
-	if err != nil {
-		return nil, err
-	}
-	defer file.Close()
-	return opf.ReadResources(file, name)
 }

@@ -2,6 +2,7 @@ package daisy3
 
 import (
 	"fmt"
+	"slices"
 
 	"dtbkit/edition"
 	"dtbkit/ncx"
@@ -28,11 +29,11 @@ func usageOf(nodes ...*smil.Node) usage {
 	return u
 }
 
-// tests all play by default, as narration is never hidden unasked.
-func (u usage) tests() (tests []ncx.CustomTest) {
+// tests play by default, as narration is never hidden unasked, unless the edition came so.
+func (u usage) tests(e *edition.Edition) (tests []ncx.CustomTest) {
 	for s := range edition.Structures() {
 		if u.skipped[s.Name] {
-			tests = append(tests, ncx.CustomTest{CustomTest: smil.CustomTest{ID: s.Name, DefaultState: true, Visible: true}, BookStruct: bookStructs[s.Name]})
+			tests = append(tests, ncx.CustomTest{CustomTest: smil.CustomTest{ID: s.Name, DefaultState: !slices.Contains(e.Off, s.Name), Visible: true}, BookStruct: bookStructs[s.Name]})
 		}
 	}
 	return tests

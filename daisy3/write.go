@@ -87,7 +87,7 @@ func WriteBook(e *edition.Edition, sink edition.Sink) ([]edition.Warning, error)
 	var elapsed time.Duration
 	for i, file := range s.files {
 		doc := smil.Document{UID: e.UID, Generator: version.Generator(), Elapsed: elapsed, Body: []*smil.Node{file}}
-		for _, test := range usageOf(file).tests() {
+		for _, test := range usageOf(file).tests(e) {
 			doc.Tests = append(doc.Tests, test.CustomTest)
 		}
 		elapsed, w.Spine = elapsed+doc.Duration(), append(w.Spine, "smil"+strconv.Itoa(i+1))

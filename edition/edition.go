@@ -31,6 +31,8 @@ type Edition struct {
 	Navigation *Contents
 	// Labels has the sound of labels that were recorded apart from the text.
 	Labels map[Phrase]smil.Clip
+	// Off names the structures, such as pagenum, that a finished book plays only once the reader switches them on.
+	Off []string
 	// Cited tells where a finished book has each clip, for messages.
 	Cited map[smil.Clip]Place
 }

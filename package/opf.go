@@ -33,6 +33,8 @@ type Package struct {
 	Meta             []Entry // x-metadata
 	Manifest         []Item
 	Spine            []string // ids of SMIL items, in reading order
+	// Unread names the parts of the file that this model has no place for: tours and guide.
+	Unread []string
 }
 
 // Entry is one piece of metadata, such as dc:Title or dtb:narrator.

@@ -35,5 +35,10 @@ func Read(r io.Reader, name string) (*Package, error) {
 	for e := range tree.Root.Child("spine").Elements() {
 		p.Spine = append(p.Spine, e.Attr("idref"))
 	}
+	for _, part := range []string{"tours", "guide"} {
+		if tree.Root.Child(part) != nil {
+			p.Unread = append(p.Unread, part)
+		}
+	}
 	return p, nil
 }

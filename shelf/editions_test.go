@@ -2,7 +2,6 @@ package shelf_test
 
 import (
 	"bytes"
-	"encoding/binary"
 	"fmt"
 	"io"
 	"io/fs"
@@ -102,16 +101,6 @@ func (f format) through(t testing.TB, e *edition.Edition) *edition.Edition {
 		t.Errorf("reading our own %s book: %v", f.name, warnings)
 	}
 	return back
-}
-
-// silence returns a WAV file.
-func silence(length time.Duration) []byte {
-	const rate = 8000
-	size := uint32(length.Milliseconds() * rate / 1000 * 2)
-	header, _ := binary.Append([]byte("RIFF"), binary.LittleEndian, size+36)
-	header, _ = binary.Append(append(header, "WAVEfmt "...), binary.LittleEndian, []uint32{16, 1 | 1<<16, rate, rate * 2, 2 | 16<<16})
-	header, _ = binary.Append(append(header, "data"...), binary.LittleEndian, size)
-	return append(header, make([]byte, size)...)
 }
 
 // silentMP3 returns frames of MPEG-1 Layer III, mono, at 32 kHz and 32 kbit/s.
