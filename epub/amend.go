@@ -57,8 +57,7 @@ func (k *keeper) amendMetadata() {
 		earliest, _ = parseDate(value)
 	}
 	k.removeMetadata(func(m *node) bool {
-		return m.Attr("property") == "media:duration" && m.Attr("refines") == "" || m.Attr("property") == "dcterms:modified" && m.Attr("refines") == "" ||
-			m.Attr("name") == "generator" && strings.HasPrefix(m.Attr("content"), "dtbkit ")
+		return m.Attr("property") == "media:duration" && m.Attr("refines") == "" || m.Attr("property") == "dcterms:modified" && m.Attr("refines") == "" || isOurMark(m)
 	})
 	k.stamp(time.Unix(max(0, earliest.Unix()+1), 0)) // reading systems tell releases apart by it
 	if k.removeMetadata(isClaim) {

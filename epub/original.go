@@ -6,16 +6,19 @@ import (
 	"io"
 	"io/fs"
 	"maps"
+	"path"
 	"slices"
 	"strings"
 
 	"dtbkit/dtbook"
 	"dtbkit/edition"
+	"dtbkit/internal/fromhtml"
 	"dtbkit/internal/litter"
 	"dtbkit/internal/ocf"
 	"dtbkit/internal/prose"
 	"dtbkit/internal/xmltree"
 	opf "dtbkit/package"
+	"dtbkit/xhtml"
 )
 
 // Original is the EPUB that a text was imported from.
@@ -121,8 +124,47 @@ func (k *keeper) parseDocuments() error {
 	return nil
 }
 
+// parseDocument gives the tree that importing saw.
 func parseDocument(book *ocf.Book, item *ocf.Item) (*xmltree.Document, error) {
-	return book.Parse(item.Path)
+	if item.MediaType == opf.TypeSVG {
+		return book.Parse(item.Path)
+	}
+	data, err := readFile(book, item.Path)
+	if err != nil {
+		return nil, err
+	}
+	tree, err := fromhtml.Parse(data, item.Path)
+	if err != nil || tree.Root.Space != "" {
+		return tree, err
+	}
+	// It was read as a browser would, and must be written as XML.
+	namespaces := map[string]string{"html": xhtml.Namespace, "math": dtbook.MathNamespace, "svg": "http://www.w3.org/2000/svg"}
+	for e := range tree.Root.Walk() {
+		e.Attrs = slices.DeleteFunc(e.Attrs, func(a xmltree.Attr) bool { return !xmltree.IsName(a.Name) })
+		if !xmltree.IsName(e.Name) {
+			e.Name = "span"
+		}
+		if namespace := namespaces[e.Name]; namespace != "" {
+			e.SetAttr("xmlns", namespace)
+		}
+	}
+	tree.Root.SetAttr("xmlns:epub", ocf.OpsNamespace)
+	tree.Doctype = &xmltree.Doctype{Name: "html"}
+	return tree, nil
+}
+
+// readFile reads a document or a style sheet.
+func readFile(book *ocf.Book, name string) ([]byte, error) {
+	file, err := book.FS.Open(name)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	data, err := io.ReadAll(io.LimitReader(file, xmltree.MaxBytes+1))
+	if len(data) > xmltree.MaxBytes {
+		return nil, fmt.Errorf("%s: the file exceeds the size limit of %d MiB", name, xmltree.MaxBytes>>20)
+	}
+	return data, err
 }
 
 // dropOverlays takes out any narration that the book had, with the recordings that nothing else plays.
@@ -140,17 +182,28 @@ func (k *keeper) dropOverlays() {
 	if len(old) == 0 {
 		return
 	}
+	sheet, ours := path.Join(path.Dir(k.book.Path), highlightFile), isOurs(k.book)
+	old[sheet] = ours
 	for _, d := range k.documents {
 		k.eachSource(d.tree, func(name string) { delete(old, name) })
+		for _, link := range slices.Collect(d.tree.Root.Child("head").Elements()) {
+			if name, _, _ := k.book.Resolve(d.path, link.Attr("href")); name == sheet && ours {
+				remove(link)
+				d.changed = true
+			}
+		}
 	}
 	gone := map[string]bool{}
 	for _, item := range k.book.Items {
 		if old[item.Path] {
 			remove(item.Element)
-			gone["#"+item.ID], k.replaced[item.Path] = true, true
+			gone["#"+item.ID], k.taken[strings.ToLower(item.Path)] = true, false
+			k.files = slices.DeleteFunc(k.files, func(name string) bool { return name == item.Path })
 		}
 	}
-	k.removeMetadata(func(e *node) bool { return gone[e.Attr("refines")] || e.Attr("property") == "media:narrator" })
+	k.removeMetadata(func(e *node) bool {
+		return gone[e.Attr("refines")] || e.Attr("property") == "media:narrator" || ours && e.Text() == activeClass
+	})
 	k.tell(k.book.Path, 0, "the book had narration already; the new one takes its place")
 }
 
@@ -185,6 +238,8 @@ func (k *keeper) playInPlace() *edition.Play {
 	return e.Play()
 }
 
+const highlightFile = "narration.css"
+
 // addHighlight links each narrated document to a style sheet that shows what is being read.
 // A publisher's own class for that stays, and so does its look.
 func (k *keeper) addHighlight() {
@@ -195,7 +250,7 @@ func (k *keeper) addHighlight() {
 	} else {
 		k.property("media:active-class", activeClass)
 	}
-	name := k.reserve("narration.css")
+	name := k.reserve(highlightFile)
 	k.list("style", name, opf.TypeCSS)
 	k.write(name, text(strings.TrimPrefix(sheet, "\n")))
 	for _, d := range k.documents {
@@ -208,7 +263,7 @@ func (k *keeper) addHighlight() {
 		if at < 0 || len(own) == 0 {
 			at = len(head.Children)
 		}
-		head.SetChildren(slices.Insert(head.Children, at, link, xmltree.NewText("\n")))
+		head.SetChildren(slices.Insert(head.Children, at, link))
 		d.changed = true
 	}
 }

@@ -5,6 +5,9 @@ import (
 	"sort"
 	"strings"
 	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/unicode/norm"
 
 	"dtbkit/dtbook"
 	"dtbkit/internal/ocf"
@@ -32,18 +35,28 @@ type textNode struct {
 
 func isVisible(r rune) bool { return !unicode.IsSpace(r) && !unicode.Is(unicode.Cf, r) }
 
+// visible returns the characters of text, with accents apart from their letters, since importing joins the two.
 func visible(text string) string {
-	return strings.Map(func(r rune) rune {
-		if isVisible(r) {
-			return r
-		}
-		return -1
-	}, text)
+	var chars []byte
+	for _, r := range text {
+		chars = appendVisible(chars, r)
+	}
+	return string(chars)
+}
+
+func appendVisible(chars []byte, r rune) []byte {
+	switch {
+	case !isVisible(r):
+		return chars
+	case r < utf8.RuneSelf:
+		return append(chars, byte(r))
+	}
+	return append(chars, norm.NFD.String(string(r))...)
 }
 
 // phrasing are the elements that a span may hold.
 var phrasing = strings.Fields(`a abbr acronym b bdi bdo big br cite code data del dfn em font i img ins kbd mark q rb rp rt rtc ruby
-	s samp small span strike strong sub sup time tt u var wbr math svg`)
+	label s samp script small span strike strong sub sup time tt u var wbr math svg`)
 
 func newScript(documents []*document) *script {
 	s := &script{extents: map[*node]extent{}, homes: map[*node]*document{}, elements: map[ocf.Place]*node{}}
@@ -70,7 +83,7 @@ func newScript(documents []*document) *script {
 			}
 			run += breaks
 			for _, child := range n.Children {
-				visit(child, shown && !slices.Contains([]string{"head", "script", "style", "rt", "rp"}, n.Local()))
+				visit(child, shown && !slices.Contains([]string{"head", "script", "style"}, n.Local()))
 			}
 			run += breaks
 			s.extents[n] = extent{from, chars.Len()}
@@ -157,9 +170,7 @@ func offset(text string, count int, atOnce bool) int {
 		if count <= 0 && (atOnce || isVisible(r)) {
 			return i
 		}
-		if isVisible(r) {
-			count -= len(string(r))
-		}
+		count -= len(appendVisible(nil, r))
 	}
 	return len(text)
 }

@@ -2,7 +2,6 @@ package epub
 
 import (
 	"cmp"
-	"io/fs"
 	"regexp"
 	"slices"
 	"strings"
@@ -92,14 +91,17 @@ func (k *keeper) upgradeDates(dates []*node) {
 }
 
 // directionInCSS matches the declarations that EPUB 3 forbids, and what stands before them.
-var directionInCSS = regexp.MustCompile(`(?i)(^|[{;\s])(direction|unicode-bidi)\s*:\s*([a-z-]+)[^;}]*`)
+var directionInCSS = regexp.MustCompile(`(?i)(^|[{;\s])(direction|unicode-bidi)\s*:\s*([a-z-]+)[^;}]*;?`)
 
 // withoutDirection removes those declarations, and tells whether one set text from right to left.
 func withoutDirection(css string) (rest string, rightToLeft bool) {
-	for _, match := range directionInCSS.FindAllStringSubmatch(css, -1) {
-		rightToLeft = rightToLeft || strings.EqualFold(match[3], "rtl")
+	for range 2 { // a match takes the semicolon that the next would start with
+		for _, match := range directionInCSS.FindAllStringSubmatch(css, -1) {
+			rightToLeft = rightToLeft || strings.EqualFold(match[3], "rtl")
+		}
+		css = directionInCSS.ReplaceAllString(css, "$1")
 	}
-	return directionInCSS.ReplaceAllString(css, "$1"), rightToLeft
+	return css, rightToLeft
 }
 
 // upgradeStyles takes out of the style sheets what EPUB 3 wants said in the markup.
@@ -108,7 +110,7 @@ func (k *keeper) upgradeStyles() {
 		if item.MediaType != opf.TypeCSS || item.Missing || item.Remote || k.replaced[item.Path] {
 			continue
 		}
-		css, err := fs.ReadFile(k.book.FS, item.Path)
+		css, err := readFile(k.book, item.Path)
 		if k.fail(err); directionInCSS.Match(css) {
 			rest, _ := withoutDirection(string(css))
 			k.replaced[item.Path] = true

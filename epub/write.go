@@ -41,6 +41,10 @@ func Write(e *edition.Edition, sink edition.Sink, o Options) ([]edition.Warning,
 		}
 		w.warnings, o.Original = warnings, nil
 	}
+	if o.Original != nil && slices.ContainsFunc(o.Original.Book.Spine, func(ref ocf.Ref) bool { return ref.MediaType == ocf.TypeDTBook }) {
+		w.warn(nil, "EPUB 3 does not allow the DTBook that this EPUB has for its text, so the book was written anew")
+		o.Original = nil
+	}
 	w.write(ocf.MimetypeFile, text(ocf.TypeEPUB))
 	if o.Original != nil {
 		w.fail(w.writeOriginal(o.Original))

@@ -1,6 +1,7 @@
 package xhtml
 
 import (
+	"slices"
 	"strings"
 
 	"dtbkit/dtbook"
@@ -11,7 +12,10 @@ import (
 func (c *converter) formula(e *node) *node {
 	if c.modern {
 		out := c.copyMath(e)
-		out.SetAttr("xmlns", dtbook.MathNamespace)
+		if out.SetAttr("xmlns", dtbook.MathNamespace); isContentMath(e) {
+			c.remark(e, "the formula is content MathML, which EPUB does not allow; its description stands in for it")
+			out.SetChildren([]*node{xmltree.NewElement("mtext").Append(xmltree.NewText(dtbook.Label(e)))})
+		}
 		return out
 	}
 	if picture := e.Attr("altimg"); picture != "" {
@@ -21,6 +25,12 @@ func (c *converter) formula(e *node) *node {
 		return out
 	}
 	return c.start(e, "span").Append(xmltree.NewText(dtbook.Label(e)))
+}
+
+// isContentMath reports whether a formula says what it means, outside an annotation, and not how it looks.
+func isContentMath(e *node) bool {
+	name := e.Local()
+	return name == "apply" || name == "ci" || name == "cn" || name == "csymbol" || name != "annotation-xml" && slices.ContainsFunc(e.Children, isContentMath)
 }
 
 // copyMath writes MathML without a prefix, as browsers want it.
