@@ -8,6 +8,8 @@ import (
 	"testing"
 
 	"dtbkit/dtbook"
+	"dtbkit/epub"
+	"dtbkit/internal/fromhtml"
 	"dtbkit/internal/ocf"
 )
 
@@ -138,4 +140,22 @@ func TestEPUB2BecomesEPUB3(t *testing.T) {
 	contains(t, book.text("OPS/nav.xhtml"), `<a href="a.xhtml#h">The ebb</a>`, `<a href="a.xhtml#p2">2</a>`, `href="cover.xhtml"`)
 	contains(t, book.text("OPS/a.xhtml"), "<!DOCTYPE html>", `<span style="font-size: larger">big`, "text-align: right; padding: 3px", `style="width: 100%"`, `height="20"`)
 	contains(t, book.text("OPS/own.css"), "color: black", "NOT direction")
+}
+
+// FuzzOriginal narrates any markup. Its text must stay, and all the sound must play.
+func FuzzOriginal(f *testing.F) {
+	f.Add(`<p>A <b>b. C <i>d. E</i></b> f<a epub:type="pagebreak" title="2"/>g.<br/>H <ruby>i. J<rt>k</rt></ruby></p>l<ul><li>m</li></ul>`, false)
+	f.Add(foreignBody+`<p hidden="">x</p><svg><text>y. Z</text></svg><table><tfoot><tr><td>1</td></tr></tfoot><tr><td>2</td></tr></table>`, true)
+	f.Fuzz(func(t *testing.T, body string, byWord bool) {
+		before := publisher("3.0", modified, map[string]string{"a.xhtml": page(body)})
+		book := must(ocf.Open(before.files))
+		text, err := fromhtml.EPUB(book, fromhtml.Options{})
+		if _, malformed := book.Parse("OPS/a.xhtml"); err != nil || malformed != nil {
+			return
+		}
+		e := narrated(text.Text, map[bool]dtbook.Granularity{true: dtbook.Word}[byWord], 0)
+		after := write(t, e, epub.Options{Original: &epub.Original{Book: book, Origins: text.Origins}})
+		keeps(t, before.files, after)
+		same(t, "clips", sounds(after.plays(t)), sounds(plays(e)))
+	})
 }

@@ -15,7 +15,9 @@ import (
 // EPUBMessage is an error or a warning of EPUBCheck.
 type EPUBMessage struct{ Severity, ID, Place, Text string }
 
-func (m EPUBMessage) String() string { return fmt.Sprintf("%s: %s %s: %s", m.Place, m.Severity, m.ID, m.Text) }
+func (m EPUBMessage) String() string {
+	return fmt.Sprintf("%s: %s %s: %s", m.Place, m.Severity, m.ID, m.Text)
+}
 
 // EPUBCheck returns what EPUBCheck says of each .epub file. Starting it takes seconds, so give it many at once.
 func EPUBCheck(t testing.TB, files ...string) [][]EPUBMessage {
