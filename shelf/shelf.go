@@ -7,6 +7,7 @@ import (
 	"dtbkit/book"
 	"dtbkit/daisy202"
 	"dtbkit/edition"
+	"dtbkit/epub"
 )
 
 // Book is the files of a finished book, with their format. What its methods return reads from those files, so close it last.
@@ -32,6 +33,8 @@ func (b *Book) Edition() (*edition.Edition, []edition.Warning, error) {
 			return daisy202.Read(b.FS, b.Volumes...)
 		}
 		return daisy202.Read(b.FS, b.Main)
+	case book.EPUB3:
+		return epub.Read(b.FS)
 	}
 	return nil, nil, fmt.Errorf("%s: a book of the format %q cannot be read", b.Main, b.Format)
 }
