@@ -209,7 +209,7 @@ func TestDetect(t *testing.T) {
 			t.Errorf("%s: got %q, want %q", path, got, want)
 		}
 	}
-	if _, err := tryReading("\n<html/>"); err == nil || !strings.HasPrefix(err.Error(), "in.xml:2: the root element is <html>, expected <dtbook>, <bookx>") {
+	if _, err := tryReading("\n<other/>"); err == nil || !strings.HasPrefix(err.Error(), "in.xml:2: the root element is <other>, expected <dtbook>, <bookx>") {
 		t.Errorf("got %v", err)
 	}
 }

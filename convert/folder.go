@@ -1,8 +1,10 @@
 package convert
 
 import (
+	"embed"
 	"io/fs"
 	"os"
+	"path"
 	"path/filepath"
 	"slices"
 )
@@ -49,3 +51,35 @@ func (f watchedFolder) ReadLink(name string) (string, error) { return fs.ReadLin
 func (f watchedFolder) ReadDir(name string) ([]fs.DirEntry, error) {
 	return fs.ReadDir(f.files, name)
 }
+
+// mounted is a folder, which may be nil, with others standing in it under names of their own.
+type mounted struct {
+	base   fs.FS
+	mounts map[string]fs.FS
+}
+
+func (r *reader) mount(name string, files fs.FS) {
+	if r.mounts == nil {
+		r.mounts = map[string]fs.FS{}
+	}
+	r.mounts[name] = files
+}
+
+// route returns the folder that has a file, and the file's path there.
+func (m mounted) route(name string) (fs.FS, string) {
+	for folder := name; folder != "." && fs.ValidPath(name); folder = path.Dir(folder) {
+		if files := m.mounts[folder]; files != nil {
+			return files, path.Join(".", name[len(folder):])
+		}
+	}
+	if m.base == nil {
+		return embed.FS{}, name // which is empty
+	}
+	return m.base, name
+}
+
+func (m mounted) Open(name string) (fs.File, error)          { return fs.FS.Open(m.route(name)) }
+func (m mounted) Stat(name string) (fs.FileInfo, error)      { return fs.Stat(m.route(name)) }
+func (m mounted) Lstat(name string) (fs.FileInfo, error)     { return fs.Lstat(m.route(name)) }
+func (m mounted) ReadLink(name string) (string, error)       { return fs.ReadLink(m.route(name)) }
+func (m mounted) ReadDir(name string) ([]fs.DirEntry, error) { return fs.ReadDir(m.route(name)) }

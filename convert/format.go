@@ -16,6 +16,12 @@ const (
 	BookX   Format = "BookX"
 	Guttext Format = "Project Gutenberg XML"
 	Package Format = "OEB package" // NIMAS, DAISY 3 or any other that lists a DTBook
+
+	EPUB      Format = "EPUB"
+	Word      Format = "Word"
+	HTML      Format = "HTML"
+	Markdown  Format = "Markdown"
+	PlainText Format = "plain text"
 )
 
 var formatByRoot = map[string]Format{
@@ -24,8 +30,8 @@ var formatByRoot = map[string]Format{
 	"gutttext": Guttext, "guttdtd": Guttext, "guttest": Guttext,
 }
 
-// Detect tells a source's format by its root element, in any encoding. It reads only the
-// beginning, so a damaged source is still recognised. It returns "" for anything else.
+// Detect tells the format of a source in XML by its root element, in any encoding. It reads only the
+// beginning, so a damaged source is still recognised. It returns "" for anything else; see [Choose].
 func Detect(r io.Reader) Format { return formatByRoot[xmltree.RootName(r)] }
 
 // DetectFile is Detect for a path. What is not a readable, regular file is no source.

@@ -33,19 +33,20 @@ type Imported struct {
 // is built as from the source. If output lies in another folder, the images and style sheets
 // are copied there. No file is ever replaced, except an earlier DTBook at output if force is set.
 func Import(path, output string, force bool) (*Imported, error) {
+	return ImportAll([]string{path}, output, force)
+}
+
+// ImportAll is Import for one text in several files, which are joined in the order given.
+func ImportAll(paths []string, output string, force bool) (*Imported, error) {
 	if output == "" {
 		return nil, pathErrorf("an output file is needed")
 	}
-	source, err := Open(path)
+	source, err := OpenAll(paths)
 	if err != nil {
 		return nil, err
 	}
-	folder, err := os.OpenRoot(filepath.Dir(path))
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
-	}
-	defer folder.Close()
-	job := importer{Warner: draft.NewWarner(source.Document.Tree.Name), doc: source.Document, assets: assets{folder: folder.FS()}, output: output}
+	defer source.Close()
+	job := importer{Warner: draft.NewWarner(source.Document.Tree.Name), doc: source.Document, assets: assets{folder: source.Files}, output: output}
 	job.Told = source.Warnings
 	job.completeHead()
 	job.placeAssets()

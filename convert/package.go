@@ -107,7 +107,7 @@ func (r *reader) findTexts(p *opf.Package, line int) ([]string, error) {
 		}
 	}
 	if texts == nil {
-		return fault(line, "the package lists no DTBook; one whose text is HTML, or that has sound only, cannot be a source")
+		return fault(line, "the package lists no DTBook; one that has sound only cannot be a source, and of an EPUB, name the .epub file or the folder that holds META-INF")
 	}
 	return texts, nil
 }

@@ -6,8 +6,6 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"os"
-	"path/filepath"
 	"strings"
 
 	"dtbkit/dtbook"
@@ -26,7 +24,7 @@ type Warning = finding.Remark
 type Source struct {
 	Format Format
 	// Document is valid DTBook 2005-3. Its elements have the lines of the file that holds the
-	// text, and its references to files are relative to the folder of the file that was opened.
+	// text, and its references to files lead from the root of Files.
 	Document *dtbook.Document
 	// Inputs are the files that were read: the one that was opened, a package's DTBook, and entities.
 	Inputs   []string
@@ -76,53 +74,10 @@ type reader struct {
 	paths  []string           // of a package's parts, in folder
 	// aliases has the elements that stand for ids of the source that the text no longer has.
 	aliases map[string]*node
-}
 
-// Open reads the source at path. No file outside its folder is read, and nothing is fetched.
-func Open(path string) (*Source, error) {
-	info, err := os.Stat(path)
-	if err == nil && info.IsDir() {
-		return nil, pathErrorf("cannot open %s: it is a folder, expected a file", path)
-	}
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, pathErrorf("cannot open %s: %w", path, errors.Unwrap(err))
-	}
-	defer file.Close()
-	folder, err := os.OpenRoot(filepath.Dir(path))
-	if err != nil {
-		return nil, pathErrorf("cannot open the folder of %s: %w", path, errors.Unwrap(err))
-	}
-	defer folder.Close()
-	source, err := Read(file, path, diskFolder(filepath.Dir(path)))
-	if err == nil {
-		source.Folder = filepath.Dir(path)
-		source.Inputs = append([]string{path}, source.Inputs...)
-	}
-	return source, err
-}
-
-// Read is Open for a source that is not a file of its own. name appears in messages. folder,
-// which may be nil, holds the files that the source names; Inputs lists those that were read.
-func Read(in io.Reader, name string, folder fs.FS) (*Source, error) {
-	data, err := io.ReadAll(io.LimitReader(in, xmltree.MaxBytes+1))
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", name, err)
-	}
-	r := &reader{Warner: draft.NewWarner(name), aliases: map[string]*node{}}
-	if folder != nil {
-		r.folder = watchedFolder{folder, filepath.Dir(name), &r.Inputs}
-	}
-	if r.Format = Detect(bytes.NewReader(data)); r.Format == Package {
-		err = r.readPackage(data)
-	} else if err = r.readText(data, r.folder); err == nil {
-		err = r.finish()
-	}
-	if err != nil {
-		return nil, err
-	}
-	r.Warnings, r.Files = r.Summarise(), folder
-	return &r.Source, nil
+	pages     []page
+	pageBytes int
+	mounts    map[string]fs.FS // what Files has beside the source's folder
 }
 
 // readText reads a document that holds a book's text, or part of it, as far as that needs no other part.
@@ -145,7 +100,7 @@ func (r *reader) readText(data []byte, folder fs.FS) error {
 	case DTBook:
 		err = r.upgrade(tree)
 	default:
-		err = tree.Errorf(tree.Root, "the root element is <%s>, expected <dtbook>, <bookx>, <guttext> or <package>", tree.Root.Name)
+		err = tree.Errorf(tree.Root, "the root element is <%s>, expected <dtbook>, <bookx>, <guttext>, <package> or <html>", tree.Root.Name)
 	}
 	if err != nil {
 		return err

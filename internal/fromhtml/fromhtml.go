@@ -126,8 +126,12 @@ func (c *converter) run() (*Book, error) {
 	if !c.Finished && !slices.ContainsFunc(c.row, func(b *block) bool { return hasContent(b.node) }) {
 		return nil, &xmltree.Error{File: c.name, Cause: "it holds no text"}
 	}
+	c.guessHeadings()
 	c.followContents()
 	book := c.outline()
+	if !c.Finished {
+		c.lineUp(book)
+	}
 	c.resolveLinks()
 
 	nowhere := &node{}

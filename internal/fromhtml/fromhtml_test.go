@@ -87,7 +87,7 @@ func TestMapping(t *testing.T) {
 			want: `<imggroup><img src="%C3%A9.png" alt="image"/><caption>c</caption></imggroup>`, warning: `under the heading "A", near "c": the image é.png has no description`},
 		"initial":  {pages: []string{`<p><img src="t.png" alt="T"/>he end</p>`}, want: `<span class="initial">T</span>he end`},
 		"MathML 3": {pages: []string{`<p><math xmlns="http://www.w3.org/1998/Math/MathML" dir="ltr"><semantics><mi>x</mi><annotation>x</annotation></semantics></math></p>`}, want: `<m:math><m:mrow><m:mi>x</m:mi></m:mrow></m:math>`},
-		"tag soup": {pages: []string{`<P lang=fr>a<a name=x /><br><br>b<p hidden>c<video src=v.mp4></video>`}, want: `<p xml:lang="fr">a<a id="x"/><br/><br/>b</p><p showin="xxx">c</p>`, warning: `<video> "v.mp4" was left out`},
+		"tag soup": {pages: []string{`<P lang=fr>a<a name=x /><br><br>b<p hidden>c<video src=v.mp4></video>`}, want: `<linegroup xml:lang="fr"><line>a<a id="x"/></line><line>b</line></linegroup><p showin="xxx">c</p>`, warning: `<video> "v.mp4" was left out`},
 		"DAISY 2.02": {options: fromhtml.Options{Finished: true}, pages: []string{`<p><span class="sentence" id="s"><a href="1.smil#x">a</a></span><span class="noteref" bodyref="#n">1</span></p><div class="notebody" id="n">b</div>`},
 			want: `<sent id="s">a</sent><noteref idref="#n">1</noteref></p><note id="n"><p>b</p></note>`},
 	} {

@@ -58,19 +58,27 @@ var (
 	gutenbergEnd   = regexp.MustCompile(`(?i)^\W*END\s+OF\s+(?:TH(?:E|IS)\s+)?PROJECT\s+GUTENBERG`)
 )
 
-// setBoilerplateApart moves the bounds so that Project Gutenberg's header and licence are outside the body.
-func (c *converter) setBoilerplateApart(bodyStart, rearStart int) (int, int) {
-	header, licence := -1, -1
+// findBoilerplate returns the last block of Project Gutenberg's header, or -1, and the first of its licence, or the end of the row.
+func (c *converter) findBoilerplate() (header, licence int) {
+	header = -1
 	for at, b := range c.row {
 		text := b.node.Text()
 		switch {
-		case !strings.Contains(text, "*") && !strings.Contains(text, "Gutenberg") && !strings.Contains(text, "GUTENBERG"):
-		case header < 0 && at < rearStart && licence < 0 && gutenbergStart.MatchString(text):
-			header = at
-		case licence < 0 && at > 0 && gutenbergEnd.MatchString(text):
-			licence = at
+		case !strings.Contains(text, "*END") && !strings.Contains(text, "Gutenberg") && !strings.Contains(text, "GUTENBERG"):
+		case header < 0 && gutenbergStart.MatchString(text):
+			if header = at; at > len(c.row)/2 && strings.Contains(text, "*END") {
+				header = -1 // the small print came last for some years
+			}
+		case at > 0 && gutenbergEnd.MatchString(text):
+			return header, at
 		}
 	}
+	return header, len(c.row)
+}
+
+// setBoilerplateApart moves the bounds so that Project Gutenberg's header and licence are outside the body.
+func (c *converter) setBoilerplateApart(bodyStart, rearStart int) (int, int) {
+	header, licence := c.findBoilerplate()
 	if header >= 0 {
 		if bodyStart = max(bodyStart, header+1); !slices.ContainsFunc(c.row[:header+1], func(b *block) bool { return b.opens != nil }) {
 			c.row[0].opens = &level{rank: unranked, label: "Project Gutenberg header"}
@@ -81,7 +89,7 @@ func (c *converter) setBoilerplateApart(bodyStart, rearStart int) (int, int) {
 			c.row[licence].opens = &level{rank: 1, label: "Project Gutenberg licence"}
 		}
 	}
-	if header >= 0 || licence >= 0 {
+	if header >= 0 || licence < len(c.row) {
 		c.guessed("Project Gutenberg's header and licence were put in the front and rear matter")
 	}
 	return bodyStart, max(bodyStart, rearStart)

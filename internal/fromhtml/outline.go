@@ -119,7 +119,7 @@ func (o *outliner) fill(parent *node, from, to int) {
 		for n := len(open); l == nil && n > 1 && hasContent(b.node) && open[n-1].section != nil && !open[n-1].section.has(at) && open[n-2].isAround(at); n-- {
 			open = open[:n-1]
 		}
-		if !dtbook.IsLevel(b.node) { // a section's anchor has become its level
+		if !dtbook.IsLevel(b.node) && b.node.Name != boundary { // a section's anchor has become its level
 			open[len(open)-1].node.Append(b.node)
 		}
 	}

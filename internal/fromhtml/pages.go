@@ -58,7 +58,9 @@ func pageLabel(written string) string {
 func (c *converter) pageMark(e *node, in scope) []*node {
 	const longestLabel = 30 // bytes; a mark with more text was left open
 	text, named := pageLabel(e.Text()), pageLabel(cmp.Or(e.Attr("aria-label"), e.Attr("title"), c.pageMarks[e]))
-	if len(text) > longestLabel || holds(e, isImageTag) {
+	if c.Finished {
+		text = xmltree.Collapse(clean(e.Text()))
+	} else if len(text) > longestLabel || holds(e, isImageTag) {
 		content := c.unwrap(e, c.children(e, in))
 		if named == "" {
 			return content

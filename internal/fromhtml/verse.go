@@ -2,7 +2,9 @@ package fromhtml
 
 import (
 	"slices"
+	"unicode/utf8"
 
+	"dtbkit/dtbook"
 	"dtbkit/internal/draft"
 )
 
@@ -91,3 +93,29 @@ func takeFinalBreak(e *node) bool {
 	}
 	return false
 }
+
+// lineUp makes lines of the paragraphs in e that are broken into short ones, as verse and addresses are.
+func (c *converter) lineUp(e *node) {
+	const longestLine = 80 // characters
+	for p := range e.Elements() {
+		if dtbook.IsLevel(p) || linedParents[p.Name] {
+			c.lineUp(p)
+		}
+		if p.Name != "p" || !slices.ContainsFunc(p.Children, isBreak) || holds(p, isBlockWithin(p)) {
+			continue
+		}
+		longest, length := 0, 0
+		for _, n := range p.Children {
+			if length += utf8.RuneCountInString(draft.PlainText(n)); isBreak(n) {
+				length = 0
+			}
+			longest = max(longest, length)
+		}
+		if longest <= longestLine {
+			p.Name = "linegroup"
+			p.SetChildren(slices.Concat(c.stanzas(p.Children)...))
+		}
+	}
+}
+
+var linedParents = draft.Names("frontmatter bodymatter rearmatter blockquote div epigraph")

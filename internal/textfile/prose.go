@@ -106,3 +106,11 @@ func (p codePage) share(data []byte) float64 {
 	}
 	return float64(score) / float64(max(total, 1))
 }
+
+// Peek returns the start of a file as far as it can be read without knowing its code page, to tell what kind of file it is.
+func Peek(start []byte) string {
+	if wide := wideEncoding(start); wide != nil {
+		start, _ = wide.NewDecoder().Bytes(start) // what is not valid becomes U+FFFD
+	}
+	return lineEnds.Replace(strings.TrimLeft(string(start), "\ufeff"))
+}
