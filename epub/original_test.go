@@ -117,7 +117,7 @@ func oldTides() *written {
 	return publisher("2.0", `<dc:creator opf:role="aut" opf:file-as="Reed, Ada">Ada Reed</dc:creator><dc:identifier opf:scheme="ISBN">9780000000002</dc:identifier>
 <dc:date opf:event="creation">2001</dc:date><dc:date opf:event="publication">2002-03-04</dc:date><meta name="cover" content="wave.svg"/>`, map[string]string{
 		"a.xhtml": old(`<title></title><meta http-equiv="Content-Type" content="application/xhtml+xml; charset=utf-8"/><meta http-equiv="Content-Style-Type" content="text/css"/>
-<meta name="DC.type" scheme="DCMI" content="Text"/><link rel="stylesheet" type="text/css" href="own.css" charset="utf-8"/><style type="text/css">p { unicode-bidi: embed }</style>`,
+<meta content="x"/><meta name="DC.type" scheme="DCMI" content="Text"/><link rel="stylesheet" type="text/css" href="own.css" charset="utf-8"/><style type="text/css">p { unicode-bidi: embed }</style>`,
 			`<h1 id="h">Ebb&nbsp;&amp; Flow</h1><p style="direction: ltr">It is <big>big</big>. <tt>Typed</tt> by the <acronym title="Navy">RN</acronym>.</p>
 <table summary="Times" border="2" cellpadding="3" cellspacing="0" width="50%" frame="box" rules="all"><col width="20"/><tfoot><tr><td>End</td></tr></tfoot>
 <tbody><tr valign="top"><td align="right" abbr="h" scope="row">High</td></tr></tbody></table><pre xml:space="preserve">a  b</pre>

@@ -254,7 +254,7 @@ func same[T comparable](t testing.TB, what string, got, want []T) {
 	t.Helper()
 	for i := range max(len(got), len(want)) {
 		if i >= len(got) || i >= len(want) || got[i] != want[i] {
-			t.Errorf("%s: %d and %d differ from number %d:\ngot  %.300v\nwant %.300v", what, len(got), len(want), i, got[i:min(len(got), i+3)], want[i:min(len(want), i+3)])
+			t.Errorf("%s: %d and %d differ from number %d:\ngot  %.600s\nwant %.600s", what, len(got), len(want), i, fmt.Sprint(got[i:min(len(got), i+3)]), fmt.Sprint(want[i:min(len(want), i+3)]))
 			return
 		}
 	}

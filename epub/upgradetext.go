@@ -11,7 +11,8 @@ import (
 	"dtbkit/xhtml"
 )
 
-// upgradeDocument turns the XHTML 1.1 of EPUB 2 into the HTML of EPUB 3. What HTML has dropped becomes a style, so that the look stays.
+// upgradeDocument turns the XHTML 1.1 of EPUB 2 into the HTML of EPUB 3. What HTML has dropped
+// becomes a style, so that the look stays, or else a data attribute.
 func (k *keeper) upgradeDocument(d *document) {
 	root := d.tree.Root
 	if root.Local() != "html" {
@@ -56,12 +57,24 @@ var styleOf = map[string]string{
 	"cellspacing": "border-spacing", "width": "width", "height": "height", "align": "text-align",
 }
 
-// dropped are the attributes that HTML no longer has, by element; "" is for all.
-var dropped = map[string][]string{
-	"":     {"xml:space", "char", "charoff", "axis", "xsi:schemaLocation", "hspace", "vspace", "nowrap", "compact"},
-	"html": {"version"}, "head": {"profile"}, "meta": {"scheme"}, "link": {"charset", "rev"}, "a": {"charset", "rev", "shape", "coords"},
-	"img": {"longdesc", "name", "border"}, "td": {"abbr", "scope"}, "table": {"summary", "frame", "rules", "cellpadding"}, "area": {"nohref"},
-	"object": {"archive", "classid", "codebase", "codetype", "declare", "standby"}, "param": {"type", "valuetype"}, "font": {"size"},
+// htmlAttributes are those that HTML has, by element; "" is for all.
+var htmlAttributes = map[string]string{
+	"":     "id class style title lang xml:lang dir xmlns accesskey tabindex hidden role",
+	"meta": "name content http-equiv charset", "link": "href rel type media hreflang", "style": "type media", "base": "href",
+	"script": "src type defer charset", "a": "href name rel type hreflang target", "area": "href alt shape coords", "map": "name",
+	"img": "src alt width height usemap ismap", "object": "data type name width height usemap", "param": "name value",
+	"audio": "src controls autoplay loop preload", "video": "src controls autoplay loop preload poster width height", "source": "src type",
+	"iframe": "src name width height", "embed": "src type width height", "blockquote": "cite", "q": "cite", "ins": "cite datetime", "del": "cite datetime",
+	"ol": "start type reversed", "li": "value", "table": "border", "col": "span", "colgroup": "span", "time": "datetime",
+	"td": "colspan rowspan headers", "th": "colspan rowspan headers scope abbr",
+}
+
+// isHTMLAttribute errs toward yes for forms, which EPUB 2 does not have.
+func isHTMLAttribute(element, name string) bool {
+	prefix, _, prefixed := strings.Cut(name, ":")
+	return prefixed && prefix != "xml" && prefix != "xsi" || strings.HasPrefix(name, "data-") || strings.HasPrefix(name, "aria-") || strings.HasPrefix(name, "on") ||
+		slices.Contains(strings.Fields(htmlAttributes[""]+" "+htmlAttributes[element]), name) ||
+		slices.Contains([]string{"form", "input", "button", "select", "option", "textarea", "label"}, element)
 }
 
 var digits = regexp.MustCompile(`^\d+$`)
@@ -75,10 +88,11 @@ func upgradeElement(e *node, ids idSet) {
 	for _, a := range slices.Clone(e.Attrs) {
 		value, property := strings.TrimSpace(a.Value), styleOf[a.Name]
 		switch {
-		case slices.Contains(dropped[""], a.Name) || slices.Contains(dropped[name], a.Name):
-		case property == "" || (property == "width" || property == "height") && digits.MatchString(value) && slices.Contains([]string{"img", "object", "iframe", "video"}, name):
+		case isHTMLAttribute(name, a.Name) && (property == "" || digits.MatchString(value)):
 			continue
-		case value == "":
+		case value == "" || strings.Contains(a.Name, ":"):
+		case property == "":
+			e.SetAttr("data-"+strings.ToLower(a.Name), a.Value)
 		case a.Name == "align" && (name == "img" || name == "table") && (value == "left" || value == "right"):
 			styles = append(styles, "float: "+value)
 		case a.Name == "align" && name == "img":
@@ -120,11 +134,12 @@ func addStyle(e *node, declarations ...string) {
 func upgradeShape(e *node, ids idSet) {
 	switch e.Local() {
 	case "meta":
-		if header := e.Attr("http-equiv"); header != "" && !strings.EqualFold(header, "content-type") {
-			e.RemoveAttr("http-equiv")
-			e.SetAttr("name", cmp.Or(e.Attr("name"), header))
-		} else if header != "" {
+		if header := e.Attr("http-equiv"); strings.EqualFold(header, "content-type") {
 			e.RemoveAttr("name")
+		} else if e.Attr("charset") == "" {
+			e.RemoveAttr("http-equiv")
+			e.SetAttr("name", cmp.Or(e.Attr("name"), header, "unnamed"))
+			e.SetAttr("content", e.Attr("content"))
 		}
 	case "style":
 		css, _ := withoutDirection(e.Text())
@@ -165,6 +180,7 @@ func sibling(e *node, name string) *node {
 func upgradeTable(table *node) {
 	if summary := table.Attr("summary"); summary != "" && table.Attr("title") == "" {
 		table.SetAttr("title", summary)
+		table.RemoveAttr("summary")
 	}
 	if border, has := table.Lookup("border"); has && border != "1" {
 		if table.RemoveAttr("border"); digits.MatchString(border) && border != "0" {
@@ -187,6 +203,7 @@ func upgradeTable(table *node) {
 		}
 	}
 	if padding := table.Attr("cellpadding"); digits.MatchString(padding) {
+		table.RemoveAttr("cellpadding")
 		for cell := range table.Walk() {
 			if row := cell.Parent; row.Local() == "tr" && (row.Parent == table || row.Parent.Parent == table) {
 				addStyle(cell, "padding: "+padding+"px")

@@ -30,12 +30,19 @@ func (c *converter) formula(e *node) *node {
 // isContentMath reports whether a formula says what it means, outside an annotation, and not how it looks.
 func isContentMath(e *node) bool {
 	name := e.Local()
-	return name == "apply" || name == "ci" || name == "cn" || name == "csymbol" || name != "annotation-xml" && slices.ContainsFunc(e.Children, isContentMath)
+	return name == "apply" || name == "csymbol" || name != "annotation-xml" && slices.ContainsFunc(e.Children, isContentMath)
+}
+
+func inAnnotation(e *node) bool {
+	return e != nil && (e.Local() == "annotation-xml" || inAnnotation(e.Parent))
 }
 
 // copyMath writes MathML without a prefix, as browsers want it.
 func (c *converter) copyMath(e *node) *node {
 	out := &node{Name: e.Local(), Space: e.Space, Line: e.Line}
+	if token := map[string]string{"ci": "mi", "cn": "mn"}[out.Name]; token != "" && !inAnnotation(e) {
+		out.Name = token
+	}
 	if e.Space != dtbook.MathNamespace || e.Parent.Space != dtbook.MathNamespace {
 		set(out, "xmlns", e.Space)
 	}
