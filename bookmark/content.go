@@ -20,6 +20,10 @@ type content struct {
 	spans   map[*dtbook.Node]span
 	inserts []*dtbook.Node // in document order
 	next    flag           // what the next character gets
+
+	length    int  // of the text, whether or not it is kept in chars
+	endsSpace bool // its last character is white space
+	counting  bool // only spans are kept
 }
 
 // span is chars[start:end].
@@ -45,6 +49,9 @@ func isInsert(e *dtbook.Node) bool {
 	return false
 }
 
+// countContent is newContent without the characters, which take most of its memory. It serves to convert offsets.
+func countContent(b *book.Book) *content { return (&content{counting: true}).addTexts(b) }
+
 func newContent(b *book.Book) *content {
 	size := 0
 	for _, text := range b.Texts {
@@ -54,7 +61,11 @@ func newContent(b *book.Book) *content {
 			}
 		}
 	}
-	c := &content{chars: make([]rune, 0, size), flags: make([]flag, 0, size), spans: make(map[*dtbook.Node]span, len(b.Pars))}
+	return (&content{chars: make([]rune, 0, size), flags: make([]flag, 0, size)}).addTexts(b)
+}
+
+func (c *content) addTexts(b *book.Book) *content {
+	c.spans = make(map[*dtbook.Node]span, len(b.Pars))
 	for _, text := range b.Texts {
 		c.add(text.Root, 0)
 	}
@@ -76,18 +87,18 @@ func (c *content) add(n *dtbook.Node, inherited flag) (empty, spaced bool) {
 	case name != "" && name != "sent" && !dtbook.IsInline(n):
 		edge = startsBlock
 	}
-	start := len(c.chars)
+	start, afterSpace := c.length, c.endsSpace
 	empty, c.next = true, c.next|edge
 	for _, child := range n.Children {
 		if childEmpty, childSpaced := c.add(child, inherited); empty {
 			empty, spaced = childEmpty, childSpaced
 		}
 	}
-	if spaced && start > 0 && c.chars[start-1] == ' ' {
+	if spaced && afterSpace {
 		start-- // a leading run counts, though it has merged with the run before the element
 	}
 	if c.next |= edge; isInsert(n) || n.Attr("id") != "" {
-		c.spans[n] = span{start, len(c.chars)}
+		c.spans[n] = span{start, c.length}
 	}
 	return empty, spaced
 }
@@ -95,11 +106,13 @@ func (c *content) add(n *dtbook.Node, inherited flag) (empty, spaced bool) {
 func (c *content) addText(text string, inherited flag) {
 	for _, r := range text {
 		if xmltree.IsSpace(r) {
-			if r = ' '; len(c.chars) > 0 && c.chars[len(c.chars)-1] == ' ' {
+			if r = ' '; c.endsSpace {
 				continue
 			}
 		}
-		c.chars, c.flags, c.next = append(c.chars, r), append(c.flags, c.next|inherited), 0
+		if c.length, c.endsSpace = c.length+1, r == ' '; !c.counting {
+			c.chars, c.flags, c.next = append(c.chars, r), append(c.flags, c.next|inherited), 0
+		}
 	}
 }
 

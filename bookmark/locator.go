@@ -46,9 +46,11 @@ type navigationEntry struct {
 }
 
 // NewLocator indexes the text of b.
-func NewLocator(b *book.Book) *Locator {
+func NewLocator(b *book.Book) *Locator { return newLocator(b, newContent(b)) }
+
+func newLocator(b *book.Book, text *content) *Locator {
 	l := &Locator{
-		book: b, content: newContent(b), units: make([]*unit, len(b.Pars)), hrefs: map[*book.File]string{}, ncxHref: b.Href(b.NCXPath),
+		book: b, content: text, units: make([]*unit, len(b.Pars)), hrefs: map[*book.File]string{}, ncxHref: b.Href(b.NCXPath),
 		timings: map[*unit]*timing{}, recordings: map[string]*audio.Recording{},
 	}
 	for _, file := range b.Files {

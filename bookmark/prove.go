@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"dtbkit/book"
@@ -20,16 +21,16 @@ const (
 	maxProofFindings = 20
 )
 
-// Prove shows that b can be bookmarked. For every par it makes marks at the start, middle and
-// end, writes them as a bookmark file, reads that back, and requires each offset by itself to lead
-// to the same place. It returns a finding for each par that fails, and decodes no sound.
+// Prove shows that b can be bookmarked. For every par it makes marks at the start, middle and end, and requires
+// each offset by itself to lead to the same place. The marks first go through a bookmark file and back, unless they
+// differ from some that did only in plain letters and digits. It returns a finding for each par that fails, and decodes no sound.
 func Prove(b *book.Book) []Finding {
 	if len(b.Headings) == 0 {
 		out := findings{file: b.PackagePath}
 		out.add(ruleProof, 0, "no navPoint of the NCX leads into the book, so a mark's ncxRef has nothing to name")
 		return out.list
 	}
-	l := NewLocator(b)
+	l := newLocator(b, countContent(b))
 	l.indexNavigation()
 	batches := slices.Collect(slices.Chunk(b.Pars, parsPerFile))
 	found, _ := parallel.Map(context.Background(), len(batches), func(i int) []Finding { return l.prove(batches[i]) })
@@ -44,36 +45,45 @@ func Prove(b *book.Book) []Finding {
 // prove only reads l, so that batches can run side by side.
 func (l *Locator) prove(pars []*book.Par) []Finding {
 	var out findings
-	var failed *book.Par
+	failed := map[*book.Par]bool{}
 	fail := func(p *book.Par, err error) {
-		if p != failed {
-			failed, out.file = p, p.File.Path
+		if !failed[p] {
+			failed[p], out.file = true, p.File.Path
 			out.add(ruleProof, p.Line, "a bookmark cannot be set here: %v", err)
 		}
 	}
-	set := &Set{Marks: make([]Mark, 0, 3*len(pars))}
-	places := make([]Place, 0, 3*len(pars))
-	for _, p := range pars {
+	expect := func(position Position, place Place) {
+		if err := l.leadsTo(position, place); err != nil {
+			fail(place.Par, err)
+		}
+	}
+	set, written := &Set{}, []Place{}
+	for i, p := range pars {
+		alike := i > 0 && p.File == pars[i-1].File && l.currentHeading(p) == l.currentHeading(pars[i-1]) && isPlain(p.ID)
 		for half := range 3 {
 			place := Place{Par: p, Time: (p.Length * time.Duration(half) / 2).Truncate(time.Millisecond), Char: l.units[p.Index].length() * half / 2}
 			if position, err := l.Position(place); err != nil {
 				fail(p, err)
+			} else if alike {
+				expect(position, place)
 			} else {
-				places, set.Marks = append(places, place), append(set.Marks, Mark{Kind: Bookmark, Start: position})
+				written, set.Marks = append(written, place), append(set.Marks, Mark{Kind: Bookmark, Start: position})
 			}
 		}
 	}
-	read, err := throughFile(set)
-	if err != nil {
+	if read, err := throughFile(set); err != nil {
 		fail(pars[0], err)
-		return out.list
-	}
-	for i, place := range places {
-		if err := l.leadsTo(read.Marks[i].Start, place); err != nil {
-			fail(place.Par, err)
+	} else {
+		for i, place := range written {
+			expect(read.Marks[i].Start, place)
 		}
 	}
 	return out.list
+}
+
+// isPlain reports whether an id is written in XML and in a URI as it is.
+func isPlain(id string) bool {
+	return id != "" && strings.Trim(id, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-.") == ""
 }
 
 func throughFile(set *Set) (*Set, error) {

@@ -29,7 +29,7 @@ func Check(ctx context.Context, fsys fs.FS, name string, alone bool, options ins
 		return inspect.Found{}, err
 	}
 	if s.pkg != nil {
-		s.checkTimeline()
+		s.checkTimeline(ctx)
 	} else if s.checkOtherFormats(); s.Listen {
 		log.Skip(s.WhyAlone, finding.Names(listen.Rules)...)
 	}
@@ -37,7 +37,7 @@ func Check(ctx context.Context, fsys fs.FS, name string, alone bool, options ins
 }
 
 // checkTimeline reads the book afresh, as a player would, to prove its bookmarks and to hand it over for listening.
-func (s *subject) checkTimeline() {
+func (s *subject) checkTimeline(ctx context.Context) {
 	proving := !slices.Contains(s.Ignore, bookmarkProof)
 	// The proof would repeat the other rules' errors in other words.
 	sound := !slices.ContainsFunc(s.log.Findings, func(f finding.Finding) bool { return f.Severity == finding.Error })
@@ -46,7 +46,7 @@ func (s *subject) checkTimeline() {
 		s.found.Audible = s.audible()
 	}
 	if (s.Listen || proving && sound) && !s.Refused() {
-		packagePath, files := s.pkg.Stored, s.forgiving()
+		packagePath, files := s.pkg.Stored, s.forgiving(ctx)
 		s.spine, s.pkg, s.shownBy = nil, nil, nil
 		s.Release()
 		b, _ = book.Open(files, packagePath) // its faults have been reported

@@ -23,6 +23,9 @@ const (
 	maxStyleBytes = 16 << 20
 )
 
+// largeTreeBytes is how much memory is worth a collection of its own.
+const largeTreeBytes = 16 << 20
+
 // FormatError is a file that can be read, and is not what it is said to be.
 type FormatError struct{ Cause string }
 
@@ -161,7 +164,7 @@ func (f *File) findInstructions(among []*Node) {
 
 // Release forgets the files. The caller must hold none of them, so that large trees make room at once.
 func (b *Book) Release() {
-	if b.Files, b.ByPath = nil, nil; b.memory.Load() > maxTreeBytes/8 {
+	if b.Files, b.ByPath = nil, nil; b.memory.Load() > largeTreeBytes {
 		runtime.GC()
 	}
 }
