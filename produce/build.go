@@ -6,6 +6,7 @@ import (
 
 	"dtbkit/align"
 	"dtbkit/dtbook"
+	"dtbkit/internal/parallel"
 	"dtbkit/produce/internal/stage"
 )
 
@@ -65,7 +66,7 @@ func build(ctx context.Context, o Options) (*Report, error) {
 	if err != nil {
 		return nil, err
 	}
-	units, err := unlessStopped(ctx, func() ([]dtbook.Unit, error) { return book.Text.Split(o.Sync), nil })
+	units, err := parallel.UnlessStopped(ctx, func() ([]dtbook.Unit, error) { return book.Text.Split(o.Sync), nil })
 	if err != nil {
 		return nil, err
 	}
@@ -99,22 +100,4 @@ func build(ctx context.Context, o Options) (*Report, error) {
 	}
 	report.Changed = report.changedSince(replaced)
 	return report, form.ship(ctx, book, to, report, log)
-}
-
-// unlessStopped returns as soon as ctx is done, from long work that cannot look at ctx itself.
-// The work then runs to its end unheeded, so it must touch nothing that outlives the build.
-func unlessStopped[T any](ctx context.Context, work func() (T, error)) (T, error) {
-	var result, none T
-	done := make(chan error, 1)
-	go func() {
-		var err error
-		result, err = work()
-		done <- err
-	}()
-	select {
-	case err := <-done:
-		return result, err
-	case <-ctx.Done():
-		return none, ctx.Err()
-	}
 }

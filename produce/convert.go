@@ -9,6 +9,7 @@ import (
 
 	"dtbkit/dtbook"
 	"dtbkit/edition"
+	"dtbkit/internal/parallel"
 	"dtbkit/produce/internal/recordings"
 	"dtbkit/produce/internal/stage"
 	"dtbkit/produce/internal/usage"
@@ -68,7 +69,7 @@ func convertBook(ctx context.Context, o Options) (*Report, error) {
 }
 
 func readEdition(ctx context.Context, finished *shelf.Book, log *log) (*edition.Edition, error) {
-	return unlessStopped(ctx, func() (*edition.Edition, error) {
+	return parallel.UnlessStopped(ctx, func() (*edition.Edition, error) {
 		book, warnings, err := finished.Edition()
 		log.add(warnings)
 		return book, err

@@ -15,6 +15,7 @@ import (
 	"dtbkit/edition"
 	"dtbkit/epub"
 	"dtbkit/internal/cache"
+	"dtbkit/internal/parallel"
 	"dtbkit/internal/profile"
 	"dtbkit/internal/prose"
 	"dtbkit/internal/xmltree"
@@ -121,7 +122,7 @@ func dropInstructions(book *edition.Edition) []Warning {
 // ship writes the book in its format, checks it, and puts it in place with its report.
 func (d delivery) ship(ctx context.Context, book *edition.Edition, to *stage.Stage, report *Report, log *log) error {
 	d.progress(Writing)(0)
-	warnings, err := unlessStopped(ctx, func() (warnings []Warning, err error) {
+	warnings, err := parallel.UnlessStopped(ctx, func() (warnings []Warning, err error) {
 		written := &soundNoter{measured: map[string]*audio.Recording{}}
 		err = to.WriteBook(ctx, func(sink edition.Sink) (err error) {
 			written.Sink = sink

@@ -175,7 +175,9 @@ func TestFixesSpeakOfTheSourcesOfAMasteredBook(t *testing.T) {
 	report := mustBuild(t, options)
 	wantReportTrue(t, report, options.Output)
 	clip := unitWith(t, report, "In autumn").Clips[0]
-	at := slices.IndexFunc(report.Origins, func(o produce.Origin) bool { return o.Audio == clip.Audio && o.Begin <= clip.Begin && clip.Begin < o.End })
+	at := slices.IndexFunc(report.Origins, func(o produce.Origin) bool {
+		return o.Audio == clip.Audio && o.Begin <= clip.Begin && clip.Begin < o.End
+	})
 	if origin := report.Origins[at]; origin.Source != "chapter1.mp3" || time.Duration(origin.At+clip.Begin-origin.Begin) != 15777*time.Millisecond || report.Changed != nil {
 		t.Errorf("the pinned clip %v comes from %v, and mastering changed %v", clip, origin, report.Changed)
 	}

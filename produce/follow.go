@@ -62,6 +62,7 @@ type follower struct {
 	origins origins
 	earlier *wording
 	twins   []int
+	old     map[int]bool // the units of now that have a twin
 	// led has where that build found a unit, by the id and text in the fix.
 	led map[[2]string]string
 }
@@ -92,7 +93,7 @@ func (f *follower) follow(m mention, id, text, expected string) (*wording, int) 
 	}
 	// A unit that the earlier text had as well is not the one that is looked for, unless nothing else ever had these words.
 	sole := was < 0 && len(f.earlier.byText[text]) == 1 && strings.Contains(text, " ")
-	return f.now, f.now.find(expected, text, func(at int) bool { return sole || !slices.Contains(f.twins, at) })
+	return f.now, f.now.find(expected, text, func(at int) bool { return sole || !f.old[at] })
 }
 
 // shift is how far the id of a fix has moved whose text leaves no doubt.
@@ -146,6 +147,10 @@ func (f *follower) compareWith(report *Report, mentions []mention) *follower {
 	if report != nil {
 		f.report, f.origins, f.earlier = report, report.origins(), report.wording()
 		f.twins, f.led = f.earlier.twins(f.now), map[[2]string]string{}
+		f.old = make(map[int]bool, len(f.twins))
+		for _, twin := range f.twins {
+			f.old[twin] = true
+		}
 		for _, move := range report.Followed {
 			// Once the fixes have been saved with the new id, the old one is free for another unit.
 			if !slices.ContainsFunc(mentions, func(m mention) bool { return *m.id == move.To && sameText(*m.text, move.Text) }) {

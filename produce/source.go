@@ -11,6 +11,7 @@ import (
 	"dtbkit/convert"
 	"dtbkit/edition"
 	"dtbkit/internal/assets"
+	"dtbkit/internal/parallel"
 	"dtbkit/produce/internal/usage"
 )
 
@@ -32,7 +33,7 @@ func openInput(path string, log *log) (*os.File, error) {
 }
 
 func readSource(ctx context.Context, path string, log *log) (*convert.Source, error) {
-	source, err := unlessStopped(ctx, func() (*convert.Source, error) { return convert.Open(path) })
+	source, err := parallel.UnlessStopped(ctx, func() (*convert.Source, error) { return convert.Open(path) })
 	if _, ok := errors.AsType[*convert.PathError](err); ok {
 		return nil, &UsageError{Err: err}
 	} else if err != nil {

@@ -28,7 +28,7 @@ func (p Preparer) Prepare(ctx context.Context, source Source, name string) (*Pre
 		sourceDigest, _ = digestOf(ctx, source.Open) // making it will tell why it cannot be read
 		var known memo
 		if json.Unmarshal(p.Cache.Get(p.key(sourceDigest)), &known) == nil && p.Stage.Reuse(ctx, known.Size, known.Checksum, path) {
-			sound, err := measureResult(path, source)
+			sound, err := measureResult(ctx, path, source)
 			return &Prepared{sound, func() (io.ReadCloser, error) { return os.Open(path) }, known.Account}, err
 		}
 	}

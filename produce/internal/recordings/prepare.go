@@ -11,6 +11,7 @@ import (
 
 	"dtbkit/audio"
 	"dtbkit/internal/cache"
+	"dtbkit/internal/parallel"
 	opf "dtbkit/package"
 	"dtbkit/produce/internal/stage"
 	"dtbkit/produce/internal/usage"
@@ -74,7 +75,7 @@ type Preparer struct {
 // make puts the recording at path, unless it can stay in place. It reports whether its bytes are those of the source.
 func (p Preparer) make(ctx context.Context, source Source, path string) (r *Prepared, verbatim bool, err error) {
 	r = &Prepared{Open: func() (io.ReadCloser, error) { return os.Open(path) }}
-	sound, err := source.measured()
+	sound, err := parallel.UnlessStopped(ctx, source.measured)
 	unsupported, isUnsupported := errors.AsType[*audio.UnsupportedError](err)
 	if _, unopened := errors.AsType[*os.PathError](err); unopened {
 		return nil, false, usage.CannotOpen(source.Path, err)
@@ -106,7 +107,7 @@ func (p Preparer) make(ctx context.Context, source Source, path string) (r *Prep
 		})
 	}
 	if err == nil && r.Sound == nil {
-		r.Sound, err = measureResult(path, source)
+		r.Sound, err = measureResult(ctx, path, source)
 	}
 	if err != nil || p.Form == Lossless {
 		return r, verbatim, err
@@ -118,8 +119,8 @@ func (p Preparer) fits(sound *audio.Recording) bool {
 	return sound.Conforming && !sound.NeedsMending() && (sound.Format != audio.WAV || p.Form != MP3)
 }
 
-func measureResult(path string, source Source) (*audio.Recording, error) {
-	sound, err := audio.OpenFile(path)
+func measureResult(ctx context.Context, path string, source Source) (*audio.Recording, error) {
+	sound, err := parallel.UnlessStopped(ctx, Source{Path: path}.measured)
 	if err != nil {
 		return nil, fmt.Errorf("%s: its conversion failed: %w", source.Path, err)
 	}
