@@ -90,7 +90,8 @@ func build(ctx context.Context, o Options) (*Report, error) {
 	names, sound := nameRecordings(recordings, aligned, report, log)
 	explainFindings(plan, aligned, recordings, book.Text.Tree.Name, log)
 	book.Files, book.Timeline = append(book.Files, sound...), layOut(plan, aligned, names, report)
-	report.dismiss(fixes.Departures)
+	report.takeVerdicts(fixes)
+	placeWarnings(log.warnings, book.Text, units)
 
 	if book, err = form.speak(ctx, book, markedUnread(fixes, units), to, report, log); err != nil {
 		return nil, err

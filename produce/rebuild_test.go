@@ -164,3 +164,20 @@ func TestABuildStopsInEveryStageAndLeavesNothing(t *testing.T) {
 		cancel()
 	}
 }
+
+func TestAnAcceptanceHoldsOnlyForItsClip(t *testing.T) {
+	options := editedSample(t, "bell.svg", "gone.svg")
+	report := mustBuild(t, options)
+	if at := slices.IndexFunc(report.Units, func(u produce.ReportUnit) bool { return u.ID == report.Warnings[0].Unit }); at < 0 || !strings.Contains(report.Units[at].Text, "bell") {
+		t.Errorf("the warning of a missing image leads to unit %d: %+v", at, report.Warnings)
+	}
+	accept := func(id string, clip produce.Clip) string {
+		return fmt.Sprintf(`{"id": %q, "audio": "chapter1.mp3", "begin": %g, "end": %g}`, id, time.Duration(clip.Begin).Seconds(), time.Duration(clip.End).Seconds())
+	}
+	options.Force = true
+	summer, autumn := unitWith(t, report, "In summer"), unitWith(t, report, "In autumn")
+	report = mustBuild(t, withFixes(t, options, `"accepted": [`+accept(summer.ID, summer.Clips[0])+","+accept(autumn.ID, summer.Clips[0])+"]"))
+	if !unitWith(t, report, "In summer").Accepted || unitWith(t, report, "In autumn").Accepted {
+		t.Errorf("got %+v", report.Units)
+	}
+}

@@ -91,9 +91,7 @@ func prepareAll(ctx context.Context, sources []recordings.Source, names []string
 	var counting sync.Mutex
 	all, done := make([]recording, len(sources)), 0
 	err := parallel.Each(ctx, len(all), func(i int) error {
-		prepared, err := parallel.UnlessStopped(ctx, func() (*recordings.Prepared, error) {
-			return preparer.Prepare(ctx, sources[i], scratch+strconv.Itoa(i))
-		})
+		prepared, err := preparer.Prepare(ctx, sources[i], scratch+strconv.Itoa(i))
 		if err != nil {
 			return err
 		}

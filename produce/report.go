@@ -97,6 +97,8 @@ type ReportUnit struct {
 	Sentence string `json:"sentence,omitempty"`
 	// Synthetic tells that the clips are the synthetic voice's. The unit stays Unread.
 	Synthetic bool `json:"synthetic,omitempty"`
+	// Accepted tells that the fixes accept the unit as it plays. Its Status is still the aligner's.
+	Accepted bool `json:"accepted,omitempty"`
 }
 
 // Clip is a stretch of a recording.
@@ -144,10 +146,11 @@ func (r *Report) Count(status Status) (count int) {
 	return count
 }
 
-// Doubts returns the doubtful units, least confident first. A sentence's words count once, by its first.
+// Doubts returns the doubtful units that nobody has accepted, least confident first. A run of words in a sentence counts once, by its first.
 func (r *Report) Doubts() (doubts []ReportUnit) {
+	open := func(unit ReportUnit) bool { return unit.Status == Doubtful && !unit.Accepted }
 	for i, unit := range r.Units {
-		if unit.Status == Doubtful && (unit.Sentence == "" || i == 0 || r.Units[i-1].Sentence != unit.Sentence) {
+		if open(unit) && (unit.Sentence == "" || i == 0 || r.Units[i-1].Sentence != unit.Sentence || !open(r.Units[i-1])) {
 			doubts = append(doubts, unit)
 		}
 	}

@@ -2,7 +2,6 @@ package produce
 
 import (
 	"slices"
-	"strings"
 	"time"
 
 	"dtbkit/dtbook"
@@ -21,15 +20,6 @@ func elementsByID(book *edition.Edition) map[string]*dtbook.Node {
 		elements[element.Attr("id")] = element
 	}
 	return elements
-}
-
-// dismiss leaves out the departures that the producer has dismissed.
-func (r *Report) dismiss(verdicts []DepartureFix) {
-	r.Departures = slices.DeleteFunc(r.Departures, func(d Departure) bool {
-		return slices.ContainsFunc(verdicts, func(v DepartureFix) bool {
-			return v.Verdict == Dismissed && strings.TrimSpace(v.ID) == d.Unit && v.Kind == d.Kind && sameText(v.Words, d.Words)
-		})
-	})
 }
 
 // takeSound gives the report the recordings, clips and length that the book now has.

@@ -86,6 +86,15 @@ func (s summary) size() string {
 func (s summary) placing() {
 	s.say("Of %s of text, %d placed well, %d doubtful and %d not read.", prose.Plural(len(s.Units), "unit"),
 		s.Count(produce.OK), s.Count(produce.Doubtful), s.Count(produce.Unread))
+	accepted := 0
+	for _, unit := range s.Units {
+		if unit.Accepted && unit.Status != produce.OK {
+			accepted++
+		}
+	}
+	if accepted > 0 {
+		s.say("Of the doubtful and unread ones, you have accepted %d.", accepted)
+	}
 	var length time.Duration
 	for _, extra := range s.Extra {
 		length += time.Duration(extra.End - extra.Begin)
