@@ -34,7 +34,7 @@ func build(ctx context.Context, o Options) (*Report, error) {
 	if err != nil {
 		return nil, err
 	}
-	source, err := readSource(ctx, o.Source, log)
+	source, err := readSource(ctx, append([]string{o.Source}, o.MoreSources...), log)
 	if err != nil {
 		return nil, err
 	}

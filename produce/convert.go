@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"io/fs"
 	"strings"
 
@@ -31,8 +32,8 @@ func Convert(ctx context.Context, options Options) (*Report, error) {
 //
 //	finished book -> edition -> master, or conform -> format -> check -> publish
 func convertBook(ctx context.Context, o Options) (*Report, error) {
-	if len(o.Audio)+len(o.Pickups) > 0 || o.Fixes+o.Voice+o.VoiceCommand != "" || o.Metadata != (Metadata{}) {
-		return nil, usage.Errorf("converting takes no recordings, fixes, voice or metadata; build the book again to change those")
+	if len(o.MoreSources)+len(o.Audio)+len(o.Pickups) > 0 || o.Fixes+o.Voice+o.VoiceCommand != "" || o.Metadata != (Metadata{}) {
+		return nil, usage.Errorf("converting takes no recordings, further texts, fixes, voice or metadata; build the book again to change those")
 	}
 	form, log, err := o.begin(ctx)
 	if err != nil {
@@ -51,7 +52,7 @@ func convertBook(ctx context.Context, o Options) (*Report, error) {
 	}
 	defer to.Discard()
 
-	book, err := readEdition(ctx, finished, log)
+	book, err := readEdition(ctx, finished, o.Source, log)
 	if err != nil {
 		return nil, err
 	}
@@ -68,11 +69,21 @@ func convertBook(ctx context.Context, o Options) (*Report, error) {
 	return report, form.ship(ctx, book, to, report, log)
 }
 
-func readEdition(ctx context.Context, finished *shelf.Book, log *log) (*edition.Edition, error) {
+func readEdition(ctx context.Context, finished *shelf.Book, path string, log *log) (*edition.Edition, error) {
 	return parallel.UnlessStopped(ctx, func() (*edition.Edition, error) {
 		book, warnings, err := finished.Edition()
+		if err != nil {
+			return nil, err
+		}
+		for _, file := range book.Files {
+			if opened, err := file.Open(); err == nil {
+				opened.Close()
+			} else if isRecording(file) {
+				return nil, fmt.Errorf("%s: the book plays the recording %s, which is missing or cannot be opened; put it back first", path, file.Name)
+			}
+		}
 		log.add(warnings)
-		return book, err
+		return book, nil
 	})
 }
 

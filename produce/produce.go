@@ -23,6 +23,8 @@ import (
 type Options struct {
 	// Source is the path of the text: a file, or a folder or zip file of them.
 	Source string
+	// MoreSources are further files of the same text, in order.
+	MoreSources []string
 	// Audio lists recordings, folders and zip files of them, playlists and finished books. With none, the book is text-only.
 	Audio []string
 	// Pickups lists recordings of re-read sentences, in the same way. Each replaces an earlier take or fills unread text.

@@ -12,6 +12,7 @@ import (
 	"dtbkit/edition"
 	"dtbkit/internal/assets"
 	"dtbkit/internal/parallel"
+	"dtbkit/internal/wildcard"
 	"dtbkit/produce/internal/usage"
 )
 
@@ -32,8 +33,12 @@ func openInput(path string, log *log) (*os.File, error) {
 	return file, nil
 }
 
-func readSource(ctx context.Context, path string, log *log) (*convert.Source, error) {
-	source, err := parallel.UnlessStopped(ctx, func() (*convert.Source, error) { return convert.Open(path) })
+func readSource(ctx context.Context, patterns []string, log *log) (*convert.Source, error) {
+	var paths []string
+	for _, pattern := range patterns {
+		paths = append(paths, wildcard.Expand(pattern)...)
+	}
+	source, err := parallel.UnlessStopped(ctx, func() (*convert.Source, error) { return convert.OpenAll(paths) })
 	if _, ok := errors.AsType[*convert.PathError](err); ok {
 		return nil, &UsageError{Err: err}
 	} else if err != nil {

@@ -1,8 +1,13 @@
 package main
 
 import (
+	"bytes"
 	"os"
+	"path/filepath"
+	"regexp"
 	"runtime/debug"
+	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -22,7 +27,7 @@ func newBuildCommand() *cobra.Command {
 report of where to listen to OUT.report.json.
 
 SOURCE is DTBook, EPUB, Word, HTML, Markdown or plain text, or a folder or zip
-file of such texts.
+file of such texts. Several files with the same extension are joined in order.
 
 AUDIO is a folder (in natural order: 2 before 10), a zip file, a playlist, files,
 or a finished book. MP3 and WAV need nothing else; other formats need ffmpeg.
@@ -51,7 +56,8 @@ OUT is a folder, or a file that ends in .zip or .epub.`,
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		settle()
 		shown := newProgress(cmd)
-		options.Source, options.Audio = args[0], args[1:]
+		texts := countTexts(args)
+		options.Source, options.MoreSources, options.Audio = args[0], args[1:texts], args[texts:]
 		options.Progress = func(stage produce.Stage, done float64) {
 			paceCollector(stage)
 			shown.show(string(stage), done)
@@ -64,6 +70,29 @@ OUT is a folder, or a file that ends in .zip or .epub.`,
 		return err
 	}
 	return cmd
+}
+
+// namesRecording matches a line by which a .txt file is a playlist.
+var namesRecording = regexp.MustCompile(`(?im)\.(mp3|wav|flac|m4[ab]|aac|ogg|opus|aiff?|wma)"?\s*$`)
+
+// countTexts returns how many of the arguments are the text: the first, and those after it with the same extension.
+// A finished book and a playlist may have that too, and are AUDIO.
+func countTexts(args []string) int {
+	extension := strings.ToLower(filepath.Ext(args[0]))
+	if !slices.Contains(strings.Fields(".xml .docx .md .markdown .html .htm .xhtml .txt"), extension) {
+		return 1
+	}
+	for i, arg := range args[1:] {
+		if !strings.EqualFold(filepath.Ext(arg), extension) || strings.EqualFold(filepath.Base(arg), "ncc"+extension) {
+			return i + 1
+		}
+		if extension == ".txt" {
+			if content, _ := os.ReadFile(arg); namesRecording.Match(bytes.ReplaceAll(content, []byte{0}, nil)) { // UTF-16 too
+				return i + 1
+			}
+		}
+	}
+	return len(args)
 }
 
 // paceCollector trades memory for time, unless GOGC does. While aligning, the heap is large and nearly

@@ -1,11 +1,11 @@
 package recordings
 
 import (
+	"errors"
 	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
-	"strings"
 
 	"dtbkit/audio"
 	"dtbkit/edition"
@@ -19,9 +19,8 @@ type Source struct {
 	// Played has, in order of time, the stretches that the finished book which it comes from plays. It is nil for any other.
 	Played []smil.Clip
 
-	// These are nil for a plain file.
-	open    func() (io.ReadCloser, error)
-	measure func() (*audio.Recording, error)
+	open  func() (io.ReadCloser, error) // nil for a plain file
+	sound *audio.Recording              // if it has been measured
 }
 
 // Open returns the recording's bytes.
@@ -33,36 +32,33 @@ func (s Source) Open() (io.ReadCloser, error) {
 }
 
 func (s Source) measured() (*audio.Recording, error) {
-	if s.measure != nil {
-		return s.measure()
+	switch {
+	case s.sound != nil:
+		return s.sound, nil
+	case s.open != nil:
+		return audio.Open(oneFile(s.open), s.Path)
 	}
 	return audio.OpenFile(s.Path)
 }
 
 // within returns a recording in the zip file or book at path.
 func within(path string, files fs.FS, name string) Source {
-	path = filepath.Join(path, filepath.FromSlash(name))
-	return Source{
-		Path:    path,
-		open:    func() (io.ReadCloser, error) { return files.Open(name) },
-		measure: func() (*audio.Recording, error) { return audio.Open(oneFile{files, name}, path) },
-	}
+	return Source{Path: filepath.Join(path, filepath.FromSlash(name)), open: func() (io.ReadCloser, error) { return files.Open(name) }}
 }
-
-// oneFile opens the same file under any name, so that errors can give it its whole path.
-type oneFile struct {
-	files fs.FS
-	name  string
-}
-
-func (f oneFile) Open(string) (fs.File, error) { return f.files.Open(f.name) }
 
 // Of returns a recording of an edition.
-func Of(file edition.File) Source {
-	return Source{Path: file.Name, open: file.Open, measure: func() (*audio.Recording, error) {
-		if file.Sound == nil {
-			return nil, &audio.UnsupportedError{Name: file.Name, Kind: strings.ToUpper(strings.TrimPrefix(filepath.Ext(file.Name), "."))}
-		}
-		return file.Sound, nil
-	}}
+func Of(file edition.File) Source { return Source{Path: file.Name, open: file.Open, sound: file.Sound} }
+
+// oneFile opens the same file under any name, so that errors can give it its whole path.
+type oneFile func() (io.ReadCloser, error)
+
+func (open oneFile) Open(name string) (fs.File, error) {
+	opened, err := open()
+	if err != nil {
+		return nil, err
+	}
+	if file, ok := opened.(fs.File); ok {
+		return file, nil
+	}
+	return nil, errors.Join(&audio.UnsupportedError{Name: name}, opened.Close())
 }
