@@ -1,6 +1,6 @@
 version: "2"
 run:
-  build-tags: [starter]
+  build-tags: [starter, manual]
 linters:
   default: standard
   enable: [bodyclose, copyloopvar, durationcheck, errorlint, gocritic, intrange, nilerr, nolintlint, revive, unconvert, usetesting]
