@@ -1,6 +1,8 @@
 package main
 
 import (
+	"cmp"
+	"context"
 	"fmt"
 	"io"
 	"net"
@@ -23,12 +25,13 @@ func newReviewCommand() *cobra.Command {
 		Long: `Review serves a page that plays the book in DIR, and prints its address.
 
 With the report that dtb build wrote, the page lists the places to listen to. There
-you can move a cut, confirm it, mark text unread, cut a retake out, and rebuild.
+you can accept a place, move a cut, mark text unread, cut a retake out, and rebuild.
 Each change is saved at once, to a file that dtb build --fixes reads.
 
-Any other DAISY 3 book, as a folder, package file or zip file, can be played.`,
+DIR may also be a zipped book or an EPUB. Any other DAISY 3, DAISY 2.02 or EPUB 3
+book can be played.`,
 		Example: `  dtb review out
-  dtb review out --fixes corrections.json
+  dtb review book.epub --fixes corrections.json
   dtb review library-book.zip --addr 127.0.0.1:8080`,
 		Args: needArgs(false, "DIR"),
 	}
@@ -38,12 +41,9 @@ Any other DAISY 3 book, as a folder, package file or zip file, can be played.`,
 	flags.StringVar(&options.Fixes, "fixes", "", "save fixes to `FILE` instead of the one that the book was built with, or DIR.fixes.json")
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		host, port, err := net.SplitHostPort(address)
+		host, port, err := splitAddress(address)
 		if err != nil {
-			return usageError(fmt.Errorf("--addr is %q, expected HOST:PORT such as 127.0.0.1:8080", address))
-		}
-		if host == "" {
-			host = "127.0.0.1" // other machines get in only when an address for them is spelt out
+			return err
 		}
 		options.Book, options.Host = args[0], host
 		server, err := review.Open(options)
@@ -51,9 +51,9 @@ Any other DAISY 3 book, as a folder, package file or zip file, can be played.`,
 			return err
 		}
 		defer server.Close()
-		listener, err := new(net.ListenConfig).Listen(cmd.Context(), "tcp", net.JoinHostPort(host, port))
+		listener, err := listen(cmd.Context(), host, port)
 		if err != nil {
-			return usageError(fmt.Errorf("%w; choose another address with --addr", err))
+			return err
 		}
 		local := listener.Addr().(*net.TCPAddr)
 		if !local.IP.IsLoopback() {
@@ -67,6 +67,21 @@ Any other DAISY 3 book, as a folder, package file or zip file, can be played.`,
 		return server.Serve(cmd.Context(), listener)
 	}
 	return cmd
+}
+
+func splitAddress(address string) (host, port string, err error) {
+	if host, port, err = net.SplitHostPort(address); err != nil {
+		return "", "", usageError(fmt.Errorf("--addr is %q, expected HOST:PORT such as 127.0.0.1:8080", address))
+	}
+	return cmp.Or(host, "127.0.0.1"), port, nil // other machines get in only when an address for them is spelt out
+}
+
+func listen(ctx context.Context, host, port string) (net.Listener, error) {
+	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", net.JoinHostPort(host, port))
+	if err != nil {
+		return nil, usageError(fmt.Errorf("%w; choose another address with --addr", err))
+	}
+	return listener, nil
 }
 
 func printReviewSummary(w io.Writer, summary review.Summary) {

@@ -110,10 +110,10 @@ func BenchmarkThirtyHours(b *testing.B) {
 				spent["server-cpu-ms"] += processorTime(b)
 				timed("page-ms", func() { browser.open(s.url) })
 				timed("sound-ms", func() {
-					browser.press("n", " of ")
-					browser.until(`state.heard >= 0 && state.cursor.time > state.book.begin[state.selected] - 2000`)
+					browser.Press("n", " of ")
+					browser.Until(`state.heard >= 0 && state.cursor.time > state.book.begin[state.selected] - 2000`)
 				})
-				timed("fix-ms", func() { browser.press("c", "Saved") })
+				timed("fix-ms", func() { browser.Press("c", "Saved") })
 			}
 			for unit, total := range spent {
 				b.ReportMetric(float64(total.Milliseconds())/float64(b.N), unit)

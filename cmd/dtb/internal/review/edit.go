@@ -4,26 +4,31 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"time"
 
-	"golang.org/x/text/unicode/norm"
-
+	"dtbkit/cmd/dtb/internal/web"
+	"dtbkit/internal/prose"
 	"dtbkit/produce"
-	"dtbkit/smil"
 )
 
 type action string
 
 const (
-	actionPin    action = "pin"    // the unit IDs[0] begins at Begin
-	actionUnread action = "unread" // nobody reads the units
-	actionCut    action = "cut"    // Begin to End does not play
-	actionClear  action = "clear"  // removes the units' pins and unread marks
-	actionUncut  action = "uncut"  // removes the cut from Begin to End
-	actionUndo   action = "undo"
+	actionPin      action = "pin"      // the unit IDs[0] begins at Begin
+	actionEnd      action = "end"      // it ends at End
+	actionUnread   action = "unread"   // nobody reads the units
+	actionAccept   action = "accept"   // the units are right as they play, or rightly unread
+	actionClear    action = "clear"    // removes the units' pins, unread marks and acceptances
+	actionCut      action = "cut"      // Begin to End does not play
+	actionKeep     action = "keep"     // Begin to End has no text, and rightly plays
+	actionUncut    action = "uncut"    // removes the cut from Begin to End
+	actionDismiss  action = "dismiss"  // the departure that is the item Index does not matter
+	actionNarrator action = "narrator" // the narrator is to mend it
+	actionRemove   action = "remove"   // removes the fix of Kind at Index
+	actionUndo     action = "undo"
+	actionRedo     action = "redo"
 )
 
-// edit is a change that the page asks for. Audio is a recording's source name, and times are in milliseconds.
+// edit is a change that the page asks for. Audio is the page's name for a recording, and times are in milliseconds.
 type edit struct {
 	Revision string   `json:"revision"`
 	Action   action   `json:"action"`
@@ -31,160 +36,152 @@ type edit struct {
 	Audio    string   `json:"audio"`
 	Begin    int32    `json:"begin"`
 	End      int32    `json:"end"`
+	Kind     fixKind  `json:"kind"`
+	Index    int      `json:"index"`
 }
 
-// refusal is an edit that the next build would not accept.
-type refusal struct{ error }
-
-func refusef(format string, args ...any) error { return refusal{fmt.Errorf(format, args...)} }
-
-func seconds(milliseconds int32) produce.Seconds {
-	return produce.Seconds(time.Duration(milliseconds) * time.Millisecond)
-}
-
-func milliseconds(s produce.Seconds) int64 { return time.Duration(s).Milliseconds() }
-
-func clock(s produce.Seconds) string {
-	return strings.TrimPrefix(smil.FormatClock(time.Duration(s)), "0:")
-}
-
-// plainName is a source name as the build compares it, whichever system it was typed on.
-func plainName(name string) string {
-	return strings.Join(strings.Fields(norm.NFC.String(strings.ReplaceAll(name, `\`, "/"))), " ")
-}
-
-func covers(cut produce.Cut, audio string, at produce.Seconds) bool {
-	return plainName(cut.Audio) == plainName(audio) && cut.Begin <= at && at < cut.End
-}
-
-// apply makes the edit, and returns it in words.
-func (f *findings) apply(e edit, fixes *produce.Fixes) (string, error) {
-	stretch := produce.Clip{Audio: e.Audio, Begin: seconds(e.Begin), End: seconds(e.End)}
-	switch {
-	case e.Action == actionPin && len(e.IDs) == 1:
-		return f.pin(fixes, e.IDs[0], stretch)
-	case e.Action == actionUnread && len(e.IDs) > 0:
-		return f.markUnread(fixes, e.IDs)
-	case e.Action == actionCut:
-		return f.cut(fixes, stretch)
-	case e.Action == actionClear && len(e.IDs) > 0:
-		clearUnits(fixes, e.IDs)
-		return "Removed the fix for " + nameUnits(e.IDs), nil
-	case e.Action == actionUncut:
+// apply makes the edit, and returns it in words. It refuses what the next build would not accept.
+func (e *edition) apply(asked edit, fixes *produce.Fixes) (string, error) {
+	f, ids := e.findings, asked.IDs
+	*fixes = *f.follow(fixes)
+	switch action := asked.Action; {
+	case action == actionPin && len(ids) == 1:
+		return f.pinBegin(fixes, asked)
+	case action == actionEnd && len(ids) == 1:
+		return f.pinEnd(fixes, asked)
+	case action == actionUnread && len(ids) > 0:
+		return "Marked " + f.nameUnits(ids) + " unread", f.markUnread(fixes, ids)
+	case action == actionAccept && len(ids) > 0:
+		return "Accepted " + f.nameUnits(ids), f.accept(fixes, ids)
+	case action == actionClear && len(ids) > 0:
+		f.clearUnits(fixes, ids)
+		return "Removed the fix for " + f.nameUnits(ids), nil
+	case action == actionCut || action == actionKeep:
+		return f.cutOrKeep(fixes, asked)
+	case action == actionUncut:
+		stretch := produce.Clip{Audio: asked.Audio, Begin: seconds(asked.Begin), End: seconds(asked.End)}
 		fixes.Cut = slices.DeleteFunc(fixes.Cut, func(cut produce.Cut) bool {
-			return plainName(cut.Audio) == plainName(e.Audio) && cut.Begin == stretch.Begin && cut.End == stretch.End
+			return plainName(cut.Audio) == plainName(stretch.Audio) && cut.Begin == stretch.Begin && cut.End == stretch.End
 		})
 		return "Restored " + nameStretch(stretch), nil
+	case action == actionDismiss || action == actionNarrator:
+		return e.judgeDeparture(fixes, asked)
+	case action == actionRemove:
+		return f.remove(fixes, asked)
 	}
-	return "", refusef("%q with %d units is not an edit", e.Action, len(e.IDs))
+	return "", web.Refusef("%q with %d units is not an edit", asked.Action, len(ids))
 }
 
-func nameUnits(ids []string) string {
+func (f *findings) nameUnits(ids []string) string {
 	if len(ids) == 1 {
-		return ids[0]
+		return quote(f.textOf(ids[0]))
 	}
-	return fmt.Sprintf("%d units from %s", len(ids), ids[0])
+	return fmt.Sprintf("%s from %s", prose.Plural(len(ids), "unit"), quote(f.textOf(ids[0])))
 }
 
-func nameStretch(c produce.Clip) string {
-	return fmt.Sprintf("%s to %s of %s", clock(c.Begin), clock(c.End), c.Audio)
-}
-
-func clearUnits(fixes *produce.Fixes, ids []string) {
+// naming returns a test of whether a fix is about one of the units. A fix whose text is gone is not, whatever its id.
+func (f *findings) naming(ids []string) func(id, text string) bool {
 	sorted := slices.Sorted(slices.Values(ids))
-	named := func(id string) bool {
-		_, found := slices.BinarySearch(sorted, strings.TrimSpace(id))
-		return found
+	return func(id, text string) bool {
+		id = strings.TrimSpace(id)
+		_, found := slices.BinarySearch(sorted, id)
+		return found && (text == "" || f.unitsOf(id) == nil || fold(text) == fold(f.textOf(id)))
 	}
-	fixes.Pins = slices.DeleteFunc(fixes.Pins, func(pin produce.Pin) bool { return named(pin.ID) })
-	fixes.Unread = slices.DeleteFunc(fixes.Unread, func(fix produce.UnreadFix) bool { return named(fix.ID) })
 }
 
-func (f *findings) unit(id string) (produce.ReportUnit, error) {
-	index, ok := f.units[id]
-	if !ok {
-		return produce.ReportUnit{}, refusef("the report has no unit %q", id)
-	}
-	return f.Units[index], nil
+func (f *findings) clearUnits(fixes *produce.Fixes, ids []string) {
+	named := f.naming(ids)
+	fixes.Pins = slices.DeleteFunc(fixes.Pins, func(pin produce.Pin) bool { return named(pin.ID, pin.Text) })
+	fixes.Unread = slices.DeleteFunc(fixes.Unread, func(fix produce.UnreadFix) bool { return named(fix.ID, fix.Text) })
+	fixes.Accepted = slices.DeleteFunc(fixes.Accepted, func(fix produce.Acceptance) bool { return named(fix.ID, fix.Text) })
 }
 
-// checkMoment refuses a stretch that does not begin within a recording of the book.
-func (f *findings) checkMoment(at produce.Clip) error {
-	i := slices.IndexFunc(f.Recordings, func(r produce.ReportRecording) bool { return plainName(r.Source) == plainName(at.Audio) })
-	if i < 0 {
-		return refusef("the book has no recording %q", at.Audio)
-	}
-	if length := f.Recordings[i].Duration; at.Begin < 0 || at.Begin >= length {
-		return refusef("that time is not within %s, which is %s long", at.Audio, clock(length))
+func (f *findings) markUnread(fixes *produce.Fixes, ids []string) error {
+	f.clearUnits(fixes, ids)
+	for _, id := range ids {
+		unit, err := f.unit(id)
+		if err != nil {
+			return err
+		}
+		fixes.Unread = append(fixes.Unread, produce.UnreadFix{ID: id, Text: unit.Text})
 	}
 	return nil
 }
 
-func (f *findings) pin(fixes *produce.Fixes, id string, at produce.Clip) (string, error) {
-	unit, err := f.unit(id)
-	if err != nil {
-		return "", err
-	}
-	if err := f.checkMoment(at); err != nil {
-		return "", err
-	}
-	if slices.ContainsFunc(fixes.Cut, func(cut produce.Cut) bool { return covers(cut, at.Audio, at.Begin) }) {
-		return "", refusef("%s cannot start at %s, as that stretch is cut out", id, clock(at.Begin))
-	}
-	for _, other := range fixes.Pins {
-		if f.contradicts(id, at, other) {
-			return "", refusef("%s cannot pass %s, which is pinned at %s; move or remove that pin first", id, other.ID, clock(other.Begin))
-		}
-	}
-	pin := produce.Pin{ID: id, Text: unit.Text, Audio: at.Audio, Begin: at.Begin}
-	place := slices.IndexFunc(fixes.Pins, func(other produce.Pin) bool { return other.ID == id })
-	if clearUnits(fixes, []string{id}); place < 0 {
-		place = len(fixes.Pins)
-	}
-	fixes.Pins = slices.Insert(fixes.Pins, min(place, len(fixes.Pins)), pin)
-	return fmt.Sprintf("Pinned %s at %s", id, clock(at.Begin)), nil
-}
-
-// contradicts reports whether two pins in one recording are against the order of the text.
-// A note may be read in several places, so only the build can judge its pin.
-func (f *findings) contradicts(id string, at produce.Clip, other produce.Pin) bool {
-	otherID := strings.TrimSpace(other.ID)
-	otherIndex, known := f.units[otherID]
-	if !known || otherID == id || plainName(other.Audio) != plainName(at.Audio) {
-		return false
-	}
-	return at.Begin == other.Begin || !f.inNote[id] && !f.inNote[otherID] && (f.units[id] < otherIndex) != (at.Begin < other.Begin)
-}
-
-func (f *findings) markUnread(fixes *produce.Fixes, ids []string) (string, error) {
-	clearUnits(fixes, ids)
+func (f *findings) accept(fixes *produce.Fixes, ids []string) error {
+	named := f.naming(ids)
+	fixes.Accepted = slices.DeleteFunc(fixes.Accepted, func(fix produce.Acceptance) bool { return named(fix.ID, fix.Text) })
 	for _, id := range ids {
 		unit, err := f.unit(id)
 		if err != nil {
-			return "", err
+			return err
 		}
-		fixes.Unread = append(fixes.Unread, produce.UnreadFix{ID: id, Text: unit.Text})
+		fixes.Accepted = append(fixes.Accepted, f.acceptanceOf(unit))
 	}
-	return "Marked " + nameUnits(ids) + " unread", nil
+	return nil
 }
 
-func (f *findings) cut(fixes *produce.Fixes, stretch produce.Clip) (string, error) {
-	if err := f.checkMoment(stretch); err != nil {
+func (f *findings) cutOrKeep(fixes *produce.Fixes, asked edit) (string, error) {
+	stretches, err := f.stretchOf(asked.Audio, asked.Begin, asked.End)
+	if err != nil {
 		return "", err
 	}
-	if stretch.End <= stretch.Begin {
-		return "", refusef("a stretch must end after it begins")
+	did, list, opposite := "Cut out ", &fixes.Cut, &fixes.Kept
+	if asked.Action == actionKeep {
+		did, list, opposite = "Kept ", opposite, list
 	}
-	cut := produce.Cut{Clip: stretch}
-	for _, pin := range fixes.Pins {
-		if covers(cut, pin.Audio, pin.Begin) {
-			return "", refusef("%s is pinned at %s, within that stretch; move or remove that pin first", pin.ID, clock(pin.Begin))
+	for _, stretch := range stretches {
+		for _, pin := range fixes.Pins {
+			if asked.Action == actionCut && covers(stretch, pin.Audio, pin.Begin) {
+				return "", web.Refusef("%s is pinned at %s, within that stretch; move or remove that pin first", f.namePin(pin), clock(pin.Begin))
+			}
+		}
+		// The later verdict on the same speech holds. A cut of only a part of it stays.
+		*opposite = slices.DeleteFunc(*opposite, func(other produce.Cut) bool {
+			return plainName(other.Audio) == plainName(stretch.Audio) && other.Begin == stretch.Begin && other.End == stretch.End
+		})
+		if !isCovered(stretch, *list) {
+			*list = append(*list, produce.Cut{Clip: stretch})
 		}
 	}
-	if !slices.ContainsFunc(fixes.Cut, func(other produce.Cut) bool {
-		return covers(other, cut.Audio, cut.Begin) && other.End >= cut.End
-	}) {
-		fixes.Cut = append(fixes.Cut, cut)
+	return did + nameStretch(produce.Clip{Audio: asked.Audio, Begin: seconds(asked.Begin), End: seconds(asked.End)}), nil
+}
+
+func (e *edition) judgeDeparture(fixes *produce.Fixes, asked edit) (string, error) {
+	items := e.overview.Items
+	if asked.Index < 0 || asked.Index >= len(items) || items[asked.Index].Departure == nil {
+		return "", web.Refusef("place %d is not a departure", asked.Index)
 	}
-	return "Cut out " + nameStretch(stretch), nil
+	d := items[asked.Index].Departure
+	fix := produce.DepartureFix{ID: d.unit, Text: e.findings.textOf(d.unit), Kind: d.Kind, Words: d.Words, Verdict: produce.Dismissed}
+	did := "Dismissed the departure at " + quote(d.Words)
+	if asked.Action == actionNarrator {
+		fix.Verdict, did = produce.KeptForNarrator, "Kept "+quote(d.Words)+" for the narrator"
+	}
+	fixes.Departures = append(slices.DeleteFunc(fixes.Departures, d.isNamedBy), fix)
+	return did, nil
+}
+
+func (f *findings) remove(fixes *produce.Fixes, asked edit) (string, error) {
+	laid := f.layFixes(fixes)
+	at := slices.IndexFunc(laid, func(fix laidFix) bool { return fix.Kind == asked.Kind && fix.Index == asked.Index })
+	if at < 0 {
+		return "", web.Refusef("there is no such fix")
+	}
+	did, i := "Removed the fix for "+quote(laid[at].Text), asked.Index
+	switch asked.Kind {
+	case pinFix:
+		fixes.Pins = slices.Delete(fixes.Pins, i, i+1)
+	case unreadFix:
+		fixes.Unread = slices.Delete(fixes.Unread, i, i+1)
+	case acceptedFix:
+		fixes.Accepted = slices.Delete(fixes.Accepted, i, i+1)
+	case dismissedFix, narratorFix:
+		fixes.Departures = slices.Delete(fixes.Departures, i, i+1)
+	case cutFix:
+		fixes.Cut, did = slices.Delete(fixes.Cut, i, i+1), "Restored "+laid[at].Detail
+	case keptFix:
+		fixes.Kept, did = slices.Delete(fixes.Kept, i, i+1), "Opened "+laid[at].Detail+" for review again"
+	}
+	return did, nil
 }

@@ -2,6 +2,7 @@ package review
 
 import (
 	"bytes"
+	"cmp"
 	"net/http"
 	"os"
 	"path/filepath"
@@ -106,15 +107,17 @@ func TestEditsThatABuildWouldRefuse(t *testing.T) {
 	s.do(pinAt("s4", 9300), cutFrom(20000, 21000))
 	before := testenv.ReadFile(t, folder+".fixes.json")
 	for want, change := range map[string]edit{
-		"s3 cannot pass s4":       pinAt("s3", 9400),
-		"s5 cannot pass s4":       pinAt("s5", 9300),
-		"that stretch is cut out": pinAt("s6", 20500),
-		"not within chapter1.mp3": pinAt("s6", 3_600_000),
-		"s4 is pinned at":         cutFrom(9000, 9500),
-		"must end after":          cutFrom(500, 500),
-		`no unit "x"`:             {Action: actionUnread, IDs: []string{"s4", "x"}},
-		`no recording "001.mp3"`:  {Action: actionCut, Audio: "001.mp3", End: 5},
-		"is not an edit":          {Action: actionPin},
+		"would overlap “In summer": pinAt("s5", 9300),
+		"must end after its start": {Action: actionEnd, IDs: []string{"s4"}, Audio: "chapter1.mp3", End: 9000},
+		"is not a departure":       {Action: actionDismiss, Index: 99},
+		"no such fix":              {Action: actionRemove, Kind: cutFix, Index: 1},
+		"that stretch is cut out":  pinAt("s6", 20500),
+		"not within chapter1.mp3":  pinAt("s6", 3_600_000),
+		"” is pinned at":           cutFrom(9000, 9500),
+		"must end after":           cutFrom(500, 500),
+		`no unit "x"`:              {Action: actionUnread, IDs: []string{"s4", "x"}},
+		`no recording "001.mp3"`:   {Action: actionCut, Audio: "001.mp3", End: 5},
+		"is not an edit":           {Action: actionPin},
 	} {
 		if got := s.try(change); got.code != 422 || !strings.Contains(got.body, want) {
 			t.Errorf("%+v: %d %q, want %q", change, got.code, got.body, want)
@@ -127,29 +130,31 @@ func TestEditsThatABuildWouldRefuse(t *testing.T) {
 
 // Whatever a producer does, the fixes stay such as the build accepts.
 func TestEditsNeverContradictEachOther(t *testing.T) {
-	f := serve(t, Options{Book: sampleBook(t)}).current().findings
+	e := serve(t, Options{Book: sampleBook(t)}).current()
 	ids := []string{"s1", "s2", "s3", "s4", "s5"}
 	rapid.Check(t, func(t *rapid.T) {
 		fixes := &produce.Fixes{}
 		for range rapid.IntRange(1, 30).Draw(t, "edits") {
 			moment := rapid.Int32Range(-1, 12)
 			change := edit{
-				Action: rapid.SampledFrom([]action{actionPin, actionPin, actionUnread, actionCut, actionClear, actionUncut}).Draw(t, "action"),
+				Action: rapid.SampledFrom([]action{actionPin, actionPin, actionEnd, actionAccept, actionKeep, actionUnread, actionCut, actionClear, actionUncut}).Draw(t, "action"),
 				IDs:    []string{rapid.SampledFrom(ids).Draw(t, "id")}, Audio: "chapter1.mp3",
 				Begin: 1000 * moment.Draw(t, "begin"), End: 1000 * moment.Draw(t, "end"),
 			}
 			changed := must(produce.ReadFixes(bytes.NewReader(encodeFixes(fixes)), "fixes"))
-			if _, err := f.apply(change, changed); err == nil {
+			if _, err := e.apply(change, changed); err == nil {
 				fixes = changed
 			}
 		}
-		pins := slices.SortedFunc(slices.Values(fixes.Pins), func(a, b produce.Pin) int { return strings.Compare(a.ID, b.ID) })
+		pins := slices.SortedFunc(slices.Values(fixes.Pins), func(a, b produce.Pin) int { return cmp.Compare(a.Begin, b.Begin) })
+		pinned := map[string]bool{}
 		for i, pin := range pins {
 			isUnread := slices.ContainsFunc(fixes.Unread, func(fix produce.UnreadFix) bool { return fix.ID == pin.ID })
 			isCut := slices.ContainsFunc(fixes.Cut, func(cut produce.Cut) bool { return cut.Begin <= pin.Begin && pin.Begin < cut.End })
-			if isUnread || isCut || pin.Begin < 0 || i > 0 && (pins[i-1].ID == pin.ID || pins[i-1].Begin >= pin.Begin) {
+			if isUnread || isCut || pin.Begin < 0 || pinned[pin.ID] || pin.End != 0 && pin.End <= pin.Begin || i > 0 && (pins[i-1].Begin == pin.Begin || pins[i-1].End > pin.Begin) {
 				t.Fatalf("the pin for %s contradicts %s", pin.ID, encodeFixes(fixes))
 			}
+			pinned[pin.ID] = true
 		}
 	})
 }

@@ -5,18 +5,30 @@ import (
 	"fmt"
 	"path"
 	"slices"
-	"strings"
 
 	"dtbkit/book"
+	"dtbkit/cmd/dtb/internal/web"
 	"dtbkit/dtbook"
+	"dtbkit/internal/xmltree"
 	"dtbkit/produce"
 )
 
 // findings is a report that is known to describe the open book.
 type findings struct {
 	*produce.Report
-	units  map[string]int // an id's index in Units
-	inNote map[string]bool
+	sources
+	units map[string]int // an id's index in Units
+	// sentences has each sentence whose words are units.
+	sentences map[string]*sentence
+	// paths has the path in the book of each recording's name.
+	paths map[string]string
+	// entries has the first entry of the timeline for each unit's id.
+	entries map[string]int
+}
+
+type sentence struct {
+	element *dtbook.Node
+	words   []int // indexes in Units
 }
 
 // matchReport checks every time in the report against the book: a fix made from another build's report would be wrong.
@@ -24,86 +36,84 @@ func matchReport(report *produce.Report, b *book.Book) (*findings, error) {
 	if report.UID != b.UID() {
 		return nil, fmt.Errorf("it is about the book %q, and this is %q", report.UID, b.UID())
 	}
-	f := &findings{report, make(map[string]int, len(report.Units)), map[string]bool{}}
+	f := &findings{
+		Report: report, sources: traceSources(report),
+		units: make(map[string]int, len(report.Units)), sentences: map[string]*sentence{}, paths: map[string]string{},
+	}
 	played := make(map[string][]produce.Clip, len(report.Units))
 	for _, par := range b.Pars {
-		if par.Element == nil {
-			continue
-		}
 		id := par.Element.Attr("id")
 		clips := played[id]
 		for _, clip := range par.Clips {
-			clips = append(clips, produce.Clip{Audio: path.Base(clip.Path), Begin: produce.Seconds(clip.Begin), End: produce.Seconds(clip.End)})
+			name := path.Base(clip.Path)
+			f.paths[name], clips = clip.Path, append(clips, produce.Clip{Audio: name, Begin: produce.Seconds(clip.Begin), End: produce.Seconds(clip.End)})
 		}
 		played[id] = clips
-		for e := par.Element; e != nil; e = e.Parent {
-			if name := dtbook.Name(e); name == "note" || name == "annotation" {
-				f.inNote[id] = true
-			}
-		}
 	}
 	for i, unit := range report.Units {
-		if clips, ok := played[unit.ID]; !ok || !slices.Equal(clips, unit.Clips) {
-			return nil, fmt.Errorf("it is from another build, as it disagrees with the book about %s", unit.ID)
+		if clips, ok := played[unit.ID]; !ok || unit.ID == "" || !slices.Equal(joined(clips), joined(unit.Clips)) {
+			return nil, fmt.Errorf("it is from another build, as it disagrees with the book about %s", quote(unit.Text))
 		}
-		f.units[unit.ID] = i
+		if f.units[unit.ID] = i; unit.Sentence == "" {
+			continue
+		}
+		if f.sentences[unit.Sentence] == nil {
+			f.sentences[unit.Sentence] = &sentence{element: b.Texts[0].Element(unit.Sentence)}
+		}
+		f.sentences[unit.Sentence].words = append(f.sentences[unit.Sentence].words, i)
 	}
 	return f, nil
 }
 
-type itemKind string
-
-const (
-	doubtfulItem itemKind = "doubtful"
-	unreadItem   itemKind = "unread"
-	extraItem    itemKind = "extra"
-)
-
-// item is a place to listen to: a doubtful unit, a run of unread ones, or speech with no text.
-type item struct {
-	Kind itemKind `json:"kind"`
-	// Entries are its places in the timeline, one for each unit.
-	Entries []int  `json:"entries"`
-	Text    string `json:"text"`
-	size    int64
+// unitsOf returns the indexes of the units that an id stands for: its own, or those of a sentence's words.
+func (f *findings) unitsOf(id string) []int {
+	if index, ok := f.units[id]; ok {
+		return []int{index}
+	}
+	if s := f.sentences[id]; s != nil {
+		return s.words
+	}
+	return nil
 }
 
-// rank lists the doubtful units, least confident first, then unread text and extra speech, longest first.
-func (f *findings) rank(t *timeline) []item {
-	entryOf := make(map[string]int, len(f.Units))
-	var unread, extra []item
-	for i, id := range t.Unit {
-		if _, seen := entryOf[id]; id != "" && !seen {
-			entryOf[id] = i
-		} else if t.Anchor[i] == none && t.Audio[i] != none {
-			extra = append(extra, item{Kind: extraItem, Entries: []int{i}, size: t.End[i] - t.Begin[i]})
-		}
+// textOf returns the text of a unit, or of a sentence of words.
+func (f *findings) textOf(id string) string {
+	if index, ok := f.units[id]; ok {
+		return f.Units[index].Text
 	}
-	items := []item{}
-	for _, doubt := range f.Doubts() {
-		it, first := item{Kind: doubtfulItem}, f.units[doubt.ID]
-		for i := first; i == first || i < len(f.Units) && doubt.Sentence != "" && f.Units[i].Sentence == doubt.Sentence; i++ {
-			it.add(entryOf[f.Units[i].ID], f.Units[i].Text)
-		}
-		items = append(items, it)
+	if s := f.sentences[id]; s != nil && s.element != nil {
+		return xmltree.Collapse(s.element.Text())
 	}
-	for i, unit := range f.Units {
-		if unit.Status != produce.Unread {
-			continue
-		}
-		if i == 0 || f.Units[i-1].Status != produce.Unread {
-			unread = append(unread, item{Kind: unreadItem})
-		}
-		unread[len(unread)-1].add(entryOf[unit.ID], unit.Text)
-	}
-	for _, kind := range [][]item{unread, extra} {
-		slices.SortStableFunc(kind, func(a, b item) int { return cmp.Compare(b.size, a.size) })
-		items = append(items, kind...)
-	}
-	return items
+	return ""
 }
 
-func (it *item) add(entry int, text string) {
-	it.Entries, it.size = append(it.Entries, entry), it.size+int64(len(text))
-	it.Text = shorten(strings.TrimSpace(it.Text + " " + text))
+// entryOf returns where a unit or a sentence starts in the timeline, or none.
+func (f *findings) entryOf(id string) int {
+	if units := f.unitsOf(id); len(units) > 0 {
+		return f.entries[f.Units[units[0]].ID]
+	}
+	return none
+}
+
+func (f *findings) unit(id string) (produce.ReportUnit, error) {
+	index, ok := f.units[id]
+	if !ok {
+		return produce.ReportUnit{}, web.Refusef("the report has no unit %q", id)
+	}
+	return f.Units[index], nil
+}
+
+// acceptanceOf returns the fix that says that a unit is right as it plays now.
+func (f *findings) acceptanceOf(unit produce.ReportUnit) produce.Acceptance {
+	fix := produce.Acceptance{ID: unit.ID, Text: unit.Text}
+	if clips := f.toSources(unit.Clips...); len(clips) > 0 {
+		fix.Audio, fix.Begin, fix.End = clips[0].Audio, clips[0].Begin, clips[len(clips)-1].End
+	}
+	return fix
+}
+
+// quote names text by its first words, for a message.
+func quote(text string) string {
+	const mostQuoted = 40
+	return "“" + cmp.Or(shortenTo(text, mostQuoted), "no words") + "”"
 }

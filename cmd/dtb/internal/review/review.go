@@ -1,4 +1,4 @@
-// Package review is the server behind dtb review. It plays any DAISY 3 book in the browser, and with
+// Package review is the server behind dtb review. It plays any talking book in the browser, and with
 // the book's report it lets a producer hear the doubtful places, save fixes and build the book again.
 //
 // The page is plain JavaScript modules in page/, embedded as they are.
@@ -7,88 +7,87 @@ package review
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
-	"io/fs"
 	"net"
-	"net/http"
-	"os"
 	"path/filepath"
 	"sync"
-	"time"
 
-	"dtbkit/book"
+	"dtbkit/cmd/dtb/internal/web"
 	"dtbkit/produce"
 )
 
 // Options say what to review. Only Book is required.
 type Options struct {
-	// Book is a folder, a package file or a zip file.
+	// Book is a folder, a book's main file, a zip file or an EPUB.
 	Book string
-	// Report is by default the folder's name with ".report.json".
+	// Report is by default the book's name with ".report.json".
 	Report string
-	// Fixes is by default the file that the book was built with, or else the folder's name with ".fixes.json".
+	// Fixes is by default the file that the book was built with, or else the book's name with ".fixes.json".
 	Fixes string
 	// Host is a name that browsers may use for this server, besides localhost and its address.
 	Host string
+
+	// The rest is for a server that shows the page as one of its own.
+
+	// Home is the address that the page leads back to.
+	Home string
+	// Within is a folder outside which no fixes are written.
+	Within string
+	// Job runs rebuilds.
+	Job *web.Job
+	// Rebuild builds the book again, in place of the build that the report describes.
+	Rebuild func(context.Context, web.Progress) error
 }
 
 // Server serves one book.
 type Server struct {
-	options     Options
-	source      *book.Source // nil when the book is a folder, which is opened anew for each file
-	files       fs.FS
-	packageName string
-	folder      string
-
-	// work bounds a rebuild, which outlives the request that starts it.
-	work     context.Context
-	stopWork context.CancelFunc
-	working  sync.WaitGroup
+	options Options
+	place   *place
+	notes   *notebook
 
 	loading sync.Mutex // held while an edition is read
-	mu      sync.Mutex // guards the rest
+	mu      sync.Mutex // guards edition
 	edition *edition
-	rebuild rebuildState
 }
 
 // Summary is what the server has found to review.
 type Summary struct {
-	Title string
-	// Places counts the doubtful units, the runs of unread text and the stretches of extra speech.
-	Places int
+	Title string `json:"title"`
+	// Length is in milliseconds.
+	Length int64 `json:"length"`
+	// Places counts the places to review that are still open, and Settled the others.
+	Places  int `json:"places"`
+	Settled int `json:"settled"`
+	// ForNarrator counts the lines of the narrator's list.
+	ForNarrator int `json:"forNarrator"`
+	// Changed counts the passages that the last build gave other sound.
+	Changed  int      `json:"changed"`
+	Warnings []string `json:"warnings"`
 	// Fixes is the path of the file that changes go to, unless PlayOnly says why there can be none.
-	Fixes, PlayOnly string
+	Fixes    string `json:"-"`
+	PlayOnly string `json:"playOnly"`
 }
 
 // Open reads a book and its report. An input that cannot be opened is a *produce.UsageError.
 func Open(options Options) (*Server, error) {
-	source, err := book.OpenSource(options.Book)
-	if err != nil {
-		return nil, &produce.UsageError{Err: err}
-	}
 	// A rebuild replaces the book's folder, which may be the working directory.
-	for _, path := range []*string{&options.Book, &options.Report, &options.Fixes} {
+	for _, path := range []*string{&options.Report, &options.Fixes} {
 		if absolute, err := filepath.Abs(*path); err == nil && *path != "" {
 			*path = absolute
 		}
 	}
-	s := &Server{options: options, source: source, files: source.FS, packageName: source.Package}
-	s.work, s.stopWork = context.WithCancel(context.Background())
-	folder := options.Book
-	if filepath.Base(folder) == source.Package {
-		folder = filepath.Dir(folder)
+	place, err := locate(options.Book, options.Report)
+	if err != nil {
+		return nil, &produce.UsageError{Err: err}
 	}
-	if _, err := os.Stat(filepath.Join(folder, source.Package)); err == nil {
-		_ = source.Close() // only read
-		s.source, s.files, s.folder = nil, liveFolder(folder), folder
-		s.options.Report = produce.Options{Output: folder, Report: options.Report}.ReportPath()
-	}
-	if s.edition, err = s.load(nil); err == nil && s.edition.findings == nil && cmp.Or(options.Report, options.Fixes) != "" {
+	options.Job = cmp.Or(options.Job, new(web.Job))
+	s := &Server{options: options, place: place, notes: notebookOf(place.report)}
+	s.edition, err = s.load(nil)
+	if err == nil && s.edition.findings == nil && options.Home == "" && cmp.Or(options.Report, options.Fixes) != "" {
 		err = &produce.UsageError{Err: fmt.Errorf("nothing can be fixed: %s", s.edition.overview.PlayOnly)}
 	}
 	if err != nil {
-		s.Close()
+		place.close()
 		return nil, err
 	}
 	return s, nil
@@ -96,50 +95,40 @@ func Open(options Options) (*Server, error) {
 
 // Summary describes the book as it is now.
 func (s *Server) Summary() Summary {
+	s.lookAgain()
 	e := s.current()
-	summary := Summary{Title: e.overview.Title, Places: len(e.overview.Items), PlayOnly: e.overview.PlayOnly}
-	if e.store != nil {
-		summary.Fixes = e.store.path
+	o := e.overview
+	summary := Summary{Title: o.Title, Places: len(o.Items), Changed: len(o.Changes), Warnings: []string{}, PlayOnly: o.PlayOnly}
+	for i, end := range o.Timeline.End {
+		summary.Length += end - o.Timeline.Begin[i]
+	}
+	for _, warning := range o.Warnings {
+		summary.Warnings = append(summary.Warnings, warning.Text)
+	}
+	if e.store == nil {
+		return summary
+	}
+	summary.Fixes = e.store.path
+	if file, err := e.store.read(); err == nil {
+		laid := e.lay(file)
+		summary.Places, summary.Settled, summary.ForNarrator = laid.Open, len(o.Items)-laid.Open, len(e.forNarrator(laid))
 	}
 	return summary
 }
 
 // Serve answers browsers until ctx is done, which is no error.
 func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
-	server := &http.Server{Handler: s.handler(), ReadHeaderTimeout: 10 * time.Second}
-	// Every change is on disk before it is answered, and a playing sound would keep a graceful stop waiting.
-	defer context.AfterFunc(ctx, func() { _ = server.Close() })()
-	if err := server.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
-		return err
-	}
-	return nil
+	return web.Serve(ctx, listener, web.Guard(s.options.Host, s.Handler()))
 }
 
 // Close stops a rebuild, which leaves the earlier book whole, and releases the book.
 func (s *Server) Close() {
-	s.mu.Lock()
-	s.stopWork()
-	s.mu.Unlock()
-	s.working.Wait()
-	if s.source != nil {
-		_ = s.source.Close() // only read
-	}
+	s.options.Job.Close()
+	s.place.close()
 }
 
 func (s *Server) current() *edition {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	return s.edition
-}
-
-// liveFolder holds no handle on its folder: a rebuild replaces it, which a handle would miss, and on Windows prevent.
-type liveFolder string
-
-func (f liveFolder) Open(name string) (fs.File, error) {
-	source, err := book.OpenFolder(string(f))
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = source.Close() }()
-	return source.FS.Open(name)
 }

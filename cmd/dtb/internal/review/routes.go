@@ -1,127 +1,81 @@
 package review
 
 import (
+	"cmp"
 	"embed"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"net/http"
-	"path"
 	"strconv"
-	"strings"
 	"time"
 
 	"dtbkit/audio"
+	"dtbkit/cmd/dtb/internal/web"
 )
 
+// Page has the page's files, in the folder "page".
+//
 //go:embed page
-var page embed.FS
+var Page embed.FS
 
-var (
-	errOldEdition = errors.New("the book has been rebuilt since this page read it")
-	errBadRequest = errors.New("the request is malformed")
-)
+// bookFilePolicy keeps an SVG image inert even when it is opened in a tab of its own.
+const bookFilePolicy = "sandbox; default-src 'none'; style-src 'unsafe-inline'; img-src data:; frame-ancestors 'none'"
 
-// The media types are our own, as those of the system can be wrong: Windows often calls scripts plain text.
-var (
-	pageTypes = map[string]string{
-		".html": "text/html; charset=utf-8", ".css": "text/css; charset=utf-8", ".js": "text/javascript; charset=utf-8", ".svg": "image/svg+xml",
-	}
-	bookTypes = map[string]string{
-		".jpg": "image/jpeg", ".jpeg": "image/jpeg", ".png": "image/png", ".gif": "image/gif", ".svg": "image/svg+xml",
-		".mp3": "audio/mpeg", ".wav": "audio/wav", ".mp4": "audio/mp4", ".m4a": "audio/mp4", ".aac": "audio/aac",
-	}
-)
+var bookTypes = map[string]string{
+	".jpg": "image/jpeg", ".jpeg": "image/jpeg", ".png": "image/png", ".gif": "image/gif", ".svg": "image/svg+xml", ".webp": "image/webp",
+	".mp3": "audio/mpeg", ".wav": "audio/wav", ".mp4": "audio/mp4", ".m4a": "audio/mp4", ".aac": "audio/aac", ".ogg": "audio/ogg", ".opus": "audio/ogg",
+}
 
-func (s *Server) handler() http.Handler {
+// Handler serves the page and what it asks for. All its addresses are relative, and it wants a web.Guard around it.
+func (s *Server) Handler() http.Handler {
 	mux := http.NewServeMux()
 	handle := func(pattern string, serve func(http.ResponseWriter, *http.Request, *edition) error) {
-		mux.HandleFunc(pattern, func(w http.ResponseWriter, r *http.Request) {
-			e, err := s.current(), errOldEdition
-			if asked := r.PathValue("edition"); asked == "" || asked == strconv.FormatInt(e.overview.Edition, 10) {
-				err = serve(w, r, e)
+		mux.Handle(pattern, web.Handler(func(w http.ResponseWriter, r *http.Request) error {
+			e := s.current()
+			if asked := r.PathValue("edition"); asked != "" && asked != strconv.FormatInt(e.overview.Edition, 10) {
+				return web.Errorf(http.StatusConflict, "the book has been built again since this page read it")
 			}
-			if err != nil {
-				http.Error(w, err.Error(), statusOf(err))
-			}
-		})
+			return markUndecodable(serve(w, r, e))
+		}))
 	}
 	handle("GET /{$}", servePage)
 	handle("GET /page/{name}", servePage)
-	handle("GET /book", func(w http.ResponseWriter, _ *http.Request, e *edition) error { return sendJSON(w, e.overview) })
+	handle("GET /book", func(w http.ResponseWriter, _ *http.Request, e *edition) error { return web.SendJSON(w, e.overview) })
 	handle("GET /status", s.serveStatus)
+	handle("GET /pick-ups.txt", serveNarratorsList)
+	handle("DELETE /error", s.serveDismissal)
 	handle("GET /book/{edition}/text/{index}", serveText)
+	handle("GET /book/{edition}/search", serveSearch)
 	handle("GET /book/{edition}/sound/{index}", serveSound)
 	handle("GET /book/{edition}/wave/{index}", serveWave)
 	handle("GET /book/{edition}/file/{name...}", s.serveBookFile)
+	handle("GET /book/{edition}/heard", s.serveHeard)
+	handle("POST /book/{edition}/heard/{key}", s.serveHeard)
 	handle("POST /book/{edition}/edit", s.serveEdit)
 	handle("POST /book/{edition}/rebuild", s.serveRebuild)
 	handle("DELETE /book/{edition}/rebuild", s.serveRebuild)
-	return guard(s.options.Host, mux)
+	return mux
 }
 
-func statusOf(err error) int {
-	_, refused := errors.AsType[refusal](err)
+// markUndecodable tells the page to give a recording to the browser's own decoder.
+func markUndecodable(err error) error {
 	_, damaged := errors.AsType[*audio.FormatError](err)
 	_, unsupported := errors.AsType[*audio.UnsupportedError](err)
-	switch {
-	case refused || errors.Is(err, errNothingToUndo):
-		return http.StatusUnprocessableEntity
-	case damaged || unsupported:
-		return http.StatusUnsupportedMediaType
-	case errors.Is(err, errOutdated) || errors.Is(err, errRebuilding) || errors.Is(err, errOldEdition):
-		return http.StatusConflict
-	case errors.Is(err, errBadRequest):
-		return http.StatusBadRequest
-	case errors.Is(err, fs.ErrNotExist):
-		return http.StatusNotFound
+	if damaged || unsupported {
+		return web.Errorf(http.StatusUnsupportedMediaType, "%w", err)
 	}
-	return http.StatusInternalServerError
-}
-
-func sendJSON[T *overview | *markup | wave | status](w http.ResponseWriter, value T) error {
-	data, err := json.Marshal(value)
-	if err != nil {
-		return err
-	}
-	w.Header().Set("Content-Type", "application/json")
-	_, _ = w.Write(data) // a browser that has left needs no answer
-	return nil
+	return err
 }
 
 func servePage(w http.ResponseWriter, r *http.Request, _ *edition) error {
-	name := r.PathValue("name")
-	if name == "" {
-		name = "index.html"
-	}
-	return serveFile(w, r, page, "page/"+name, pageTypes)
+	return web.SendFile(w, r, Page, "page/"+cmp.Or(r.PathValue("name"), "index.html"), web.PageTypes)
 }
 
 // serveBookFile serves images, and the recordings that only the browser can decode.
 func (s *Server) serveBookFile(w http.ResponseWriter, r *http.Request, _ *edition) error {
 	w.Header().Set("Content-Security-Policy", bookFilePolicy)
-	return serveFile(w, r, s.files, r.PathValue("name"), bookTypes)
-}
-
-func serveFile(w http.ResponseWriter, r *http.Request, files fs.FS, name string, types map[string]string) error {
-	mediaType := types[strings.ToLower(path.Ext(name))]
-	if mediaType == "" || !fs.ValidPath(name) {
-		return fs.ErrNotExist
-	}
-	file, err := files.Open(name)
-	if err != nil {
-		return fs.ErrNotExist
-	}
-	defer file.Close()
-	content, seeks := file.(io.ReadSeeker)
-	if info, err := file.Stat(); err != nil || info.IsDir() || !seeks {
-		return fs.ErrNotExist
-	}
-	w.Header().Set("Content-Type", mediaType)
-	http.ServeContent(w, r, "", time.Time{}, content)
-	return nil
+	return web.SendFile(w, r, s.place, r.PathValue("name"), bookTypes)
 }
 
 func pathIndex(r *http.Request, count int) (int, error) {
@@ -137,7 +91,7 @@ func serveText(w http.ResponseWriter, r *http.Request, e *edition) error {
 	if err != nil {
 		return err
 	}
-	return sendJSON(w, e.text.render(index))
+	return web.SendJSON(w, e.text.render(index))
 }
 
 // askedStretch returns the recording that a request names, and its begin and end in milliseconds.
@@ -149,7 +103,7 @@ func askedStretch(r *http.Request, e *edition) (recording *audio.Recording, begi
 	begin, err = strconv.ParseInt(r.FormValue("begin"), 10, 32)
 	end, endErr := strconv.ParseInt(r.FormValue("end"), 10, 32)
 	if err != nil || endErr != nil || begin < 0 || end <= begin {
-		return nil, 0, 0, fmt.Errorf("%w: expected a begin and a later end, in milliseconds", errBadRequest)
+		return nil, 0, 0, web.Errorf(http.StatusBadRequest, "expected a begin and a later end, in milliseconds")
 	}
 	if recording, err = e.recordings[index](); errors.Is(err, fs.ErrNotExist) {
 		err = fmt.Errorf("%s: %w", e.overview.Recordings[index].Path, fs.ErrNotExist)
@@ -164,7 +118,7 @@ func serveSound(w http.ResponseWriter, r *http.Request, e *edition) error {
 	}
 	file, err := newWAVFile(r.Context(), spanOf(recording, begin, end))
 	if err != nil {
-		return refusef("%s: %w", recording.Name, err)
+		return web.Refusef("%s: %w", recording.Name, err)
 	}
 	w.Header().Set("Content-Type", "audio/wav")
 	http.ServeContent(w, r, "", time.Time{}, file)
@@ -177,11 +131,11 @@ func serveWave(w http.ResponseWriter, r *http.Request, e *edition) error {
 		return err
 	}
 	if end-begin > maxWave || begin%waveStep != 0 {
-		return fmt.Errorf("%w: expected at most %d ms, from a multiple of %d", errBadRequest, maxWave, waveStep)
+		return web.Errorf(http.StatusBadRequest, "expected at most %d ms, from a multiple of %d", maxWave, waveStep)
 	}
 	outline, err := measureWave(r.Context(), recording, begin, end)
 	if err != nil {
 		return err
 	}
-	return sendJSON(w, outline)
+	return web.SendJSON(w, outline)
 }

@@ -81,7 +81,7 @@ func TestPlayOnlySaysWhy(t *testing.T) {
 		"there is no report":     func(folder string) { os.Remove(folder + ".report.json") },
 		"this is not valid JSON": func(folder string) { testenv.WriteFile(t, folder+".report.json", "{") },
 		`about the book "other"`: func(folder string) { changeReport(t, folder, func(r *produce.Report) { r.UID = "other" }) },
-		"disagrees with the book about s3": func(folder string) {
+		"disagrees with the book about “Every morning": func(folder string) {
 			changeReport(t, folder, func(r *produce.Report) { r.Units[3].Clips[0].Begin += seconds(1) })
 		},
 		"lies in the book's folder": func(folder string) {
@@ -116,7 +116,7 @@ func TestZipFilePlays(t *testing.T) {
 	if got, want := zipped.ask("GET", sound, ""), plain.ask("GET", sound, ""); got.code != 200 || got.body != want.body {
 		t.Errorf("the zip file's sound differs from the folder's: %d, %d and %d bytes", got.code, len(got.body), len(want.body))
 	}
-	if !strings.Contains(zipped.Summary().PlayOnly, "zip") || plain.Summary().Fixes != folder+".fixes.json" {
+	if !strings.Contains(zipped.Summary().PlayOnly, "no report") || plain.Summary().Fixes != folder+".fixes.json" {
 		t.Errorf("summaries %+v and %+v", zipped.Summary(), plain.Summary())
 	}
 }
@@ -126,7 +126,7 @@ func (s *site) rebuildAndWait() status {
 	if got := s.ask("POST", "~/rebuild", ""); got.code != 200 {
 		s.t.Fatalf("rebuild: %d %s", got.code, got.body)
 	}
-	s.working.Wait()
+	s.options.Job.Wait()
 	return fetch[status](s, "/status")
 }
 
@@ -170,7 +170,7 @@ func TestRebuildFromWithinTheBooksFolder(t *testing.T) {
 func TestStoppedRebuildKeepsTheBook(t *testing.T) {
 	s := serve(t, Options{Book: sampleBook(t)})
 	edition := s.current().overview.Edition
-	if err := s.startRebuild(s.current()); err != nil {
+	if err := s.startRebuild(s.current(), ""); err != nil {
 		t.Fatal(err)
 	}
 	s.Close()
@@ -182,10 +182,9 @@ func TestStoppedRebuildKeepsTheBook(t *testing.T) {
 func TestFailedRebuildKeepsTheBook(t *testing.T) {
 	folder := sampleBook(t)
 	s := serve(t, Options{Book: folder})
-	s.do(pinAt("s3", 5900))
-	replaceInFile(t, filepath.Join(folder, "..", "book.xml"), "Every morning", "Each morning")
+	testenv.WriteFile(t, folder+".fixes.json", `{"pins": [{"id": "s3", "audio": "lost.mp3", "begin": 1}]}`)
 	edition := s.current().overview.Edition
-	if now := s.rebuildAndWait(); !strings.Contains(now.Rebuild.Error, "the pin for s3 is stale") || now.Edition != edition || now.Built {
+	if now := s.rebuildAndWait(); !strings.Contains(now.Rebuild.Error, "lost.mp3") || now.Edition != edition || now.Built {
 		t.Errorf("after the rebuild: %+v", now)
 	}
 	if got := s.ask("GET", "~/sound/0?begin=0&end=500", ""); got.code != 200 {
@@ -227,14 +226,17 @@ func TestItemsAreRanked(t *testing.T) {
 	f := &findings{Report: &produce.Report{Units: []produce.ReportUnit{
 		unit("a", produce.Doubtful, 0.4), unit("b", produce.Unread, 0), unit("c", produce.Doubtful, 0.1),
 		unit("d", produce.Unread, 0), unit("e", produce.Unread, 0), unit("f", produce.OK, 1),
-	}}, units: map[string]int{"a": 0, "b": 1, "c": 2, "d": 3, "e": 4, "f": 5}}
+	}}, units: map[string]int{"a": 0, "b": 1, "c": 2, "d": 3, "e": 4, "f": 5}, entries: map[string]int{"a": 1, "b": 2, "c": 3, "d": 4, "e": 5, "f": 6}}
+	f.Recordings = []produce.ReportRecording{{Audio: "001.mp3", Source: "one.mp3", Duration: seconds(9)}}
+	f.sources = traceSources(f.Report)
 	line := &timeline{
 		Unit: []string{"", "a", "b", "c", "d", "e", "f", ""}, Anchor: []int{none, 1, 2, 3, 4, 5, 6, none},
 		Audio: []int{0, 0, none, 0, none, none, 0, 0}, Begin: []int64{0, 1, 0, 2, 0, 0, 3, 4}, End: []int64{1, 2, 0, 3, 0, 0, 4, 9},
 	}
 	want := []item{
-		{doubtfulItem, []int{3}, "c", 0}, {doubtfulItem, []int{1}, "a", 0}, {unreadItem, []int{4, 5}, "d e", 0},
-		{unreadItem, []int{2}, "b", 0}, {extraItem, []int{7}, "", 0}, {extraItem, []int{0}, "", 0},
+		{Kind: doubtfulItem, Entries: []int{3}, Text: "c"}, {Kind: doubtfulItem, Entries: []int{1}, Text: "a"},
+		{Kind: unreadItem, Entries: []int{4, 5}, Text: "d e"}, {Kind: unreadItem, Entries: []int{2}, Text: "b"},
+		{Kind: extraItem, Entries: []int{7}}, {Kind: extraItem, Entries: []int{0}},
 	}
 	same := func(a, b item) bool {
 		return a.Kind == b.Kind && a.Text == b.Text && slices.Equal(a.Entries, b.Entries)

@@ -13,6 +13,7 @@ import (
 	"sync"
 	"testing"
 
+	"dtbkit/cmd/dtb/internal/web"
 	"dtbkit/internal/testenv"
 	"dtbkit/produce"
 )
@@ -119,7 +120,7 @@ func serve(t testing.TB, options Options) *site {
 	if err != nil {
 		t.Fatal(err)
 	}
-	listening := httptest.NewServer(server.handler())
+	listening := httptest.NewServer(web.Guard(options.Host, server.Handler()))
 	t.Cleanup(func() {
 		listening.CloseClientConnections()
 		listening.Close()
@@ -151,7 +152,7 @@ func (s *site) ask(method, path, body string, headers ...string) answer {
 	return answer{response.StatusCode, response.Header, string(must(io.ReadAll(response.Body)))}
 }
 
-func fetch[T overview | status | markup | wave](s *site, path string) (value T) {
+func fetch[T overview | status | markup | wave | hits | []string](s *site, path string) (value T) {
 	s.t.Helper()
 	if got := s.ask("GET", path, ""); got.code != http.StatusOK || json.Unmarshal([]byte(got.body), &value) != nil {
 		s.t.Fatalf("GET %s: %d %.200s", path, got.code, got.body)

@@ -7,10 +7,12 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"net/http"
 	"os"
 	"path/filepath"
 	"sync"
 
+	"dtbkit/cmd/dtb/internal/web"
 	"dtbkit/internal/atomicfile"
 	"dtbkit/internal/lockfile"
 	"dtbkit/produce"
@@ -19,21 +21,19 @@ import (
 // maxUndo is how many changes can be taken back.
 const maxUndo = 500
 
-var (
-	errOutdated      = errors.New("the fixes were changed in another tab or program, so this change was not saved; the page now shows them, and you can try again")
-	errNothingToUndo = errors.New("there is nothing to undo")
-)
+var errOutdated = web.Errorf(http.StatusConflict,
+	"the fixes were changed in another tab or program, so this change was not saved; the page now shows them, and you can try again")
 
 // store is the fixes file. The file is the only truth: it is read again for each change, and a
 // change must name the revision that its author saw.
 type store struct {
 	path string
 
-	mu      sync.Mutex
-	history []step
+	mu           sync.Mutex
+	done, undone []step
 }
 
-// step is a saved change, and what undoes it.
+// step is a saved change, or the undoing of one, and what takes it back.
 type step struct {
 	what   string
 	before []byte
@@ -82,32 +82,40 @@ func (s *store) change(ctx context.Context, revision string, edit func(*produce.
 		if err := atomicfile.WriteBytes(path, content); err != nil {
 			return err
 		}
-		s.history = append(s.history[max(0, len(s.history)+1-maxUndo):], step{what, now.content, revisionOf(content)})
+		s.done, s.undone = append(s.done[max(0, len(s.done)+1-maxUndo):], step{what, now.content, revisionOf(content)}), nil
 		return nil
 	})
 	return what, err
 }
 
-// undo takes back the last change, unless another program has written the file since.
-func (s *store) undo(ctx context.Context, revision string) (what string, err error) {
+// retrace undoes the last change or redoes the last undone one, unless another program has written the file since.
+func (s *store) retrace(ctx context.Context, revision string, way action) (what string, err error) {
+	from, to, did := &s.done, &s.undone, "Undone: "
+	if way == actionRedo {
+		from, to, did = to, from, "Redone: "
+	}
 	err = s.locked(ctx, revision, func(now snapshot, path string) error {
-		last := len(s.history) - 1
-		if last < 0 || s.history[last].after != now.revision {
-			return errNothingToUndo
+		if !endsAt(*from, now.revision) {
+			return web.Refusef("there is nothing to %s", way)
 		}
-		if err := atomicfile.WriteBytes(path, s.history[last].before); err != nil {
+		last := (*from)[len(*from)-1]
+		if err := atomicfile.WriteBytes(path, last.before); err != nil {
 			return err
 		}
-		what, s.history = s.history[last].what, s.history[:last]
+		what, *from, *to = did+last.what, (*from)[:len(*from)-1], append(*to, step{last.what, now.content, revisionOf(last.before)})
 		return nil
 	})
 	return what, err
 }
 
-func (s *store) canUndo(revision string) bool {
+func endsAt(steps []step, revision string) bool {
+	return len(steps) > 0 && steps[len(steps)-1].after == revision
+}
+
+func (s *store) canRetrace(revision string) (canUndo, canRedo bool) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	return len(s.history) > 0 && s.history[len(s.history)-1].after == revision
+	return endsAt(s.done, revision), endsAt(s.undone, revision)
 }
 
 // locked runs write while no other request or dtb review can, if the file still has the revision.

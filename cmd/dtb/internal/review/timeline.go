@@ -34,7 +34,8 @@ type timeline struct {
 	// The report's view. Unit is "" for an entry that it does not list.
 	Unit       []string  `json:"unit"`
 	Confidence []float64 `json:"confidence"`
-	Doubtful   []int     `json:"doubtful"` // the entries that are
+	Doubtful   []int     `json:"doubtful"`  // the entries that are
+	Synthetic  []int     `json:"synthetic"` // the entries that the synthetic voice reads
 }
 
 // overview is all that the page needs at once. Text, sound and waveforms come as they are wanted.
@@ -51,14 +52,21 @@ type overview struct {
 	Skippable  []skippable     `json:"skippable"`
 	TestSets   [][]string      `json:"testSets"`
 	Items      []item          `json:"items"`
+	Changes    []item          `json:"changes"`
 	Problems   []string        `json:"problems"`
+	// Warnings are the Problems in words, with their places.
+	Warnings []label `json:"warnings"`
+	// Home is the address that the page leads back to, if any.
+	Home string `json:"home"`
+	// Command is the program that a rebuild would run as its voice, if any.
+	Command string `json:"command"`
 	// PlayOnly says why nothing can be fixed, or is empty.
 	PlayOnly string `json:"playOnly"`
 }
 
 type recordingName struct {
 	Path string `json:"path"`
-	// Name is what fixes call it, and without a report its name in the book.
+	// Name is that of its source, and otherwise its name in the book.
 	Name string `json:"name"`
 	// Length is in milliseconds; without a report, up to the end of its last clip.
 	Length int64 `json:"length"`
@@ -81,12 +89,19 @@ var structureLabels = map[string]string{
 	"LINE_NUMBER": "Line numbers", "OPTIONAL_SIDEBAR": "Sidebars", "OPTIONAL_PRODUCER_NOTE": "Producer's notes",
 }
 
-func shorten(text string) string {
+func shorten(text string) string { return shortenTo(text, maxLabel) }
+
+// shortenTo keeps at most so many characters, and ends with a whole word where there is one near.
+func shortenTo(text string, most int) string {
 	count := 0
 	for at := range text {
-		if count++; count > maxLabel {
-			return text[:at] + "…"
+		if count++; count <= most {
+			continue
 		}
+		if space := strings.LastIndexByte(text[:at+1], ' '); space > at/2 {
+			at = space
+		}
+		return text[:at] + "…"
 	}
 	return text
 }
@@ -95,14 +110,15 @@ func shorten(text string) string {
 func survey(b *book.Book, text *bookText, f *findings) *overview {
 	o := &overview{
 		Title: b.Title(), UID: b.UID(), Language: languageTag(b.Package.Value("dc:Language")), Sections: len(text.sections),
-		Recordings: []recordingName{}, TestSets: [][]string{}, Items: []item{}, Problems: []string{}, Skippable: skippables(b),
+		Recordings: []recordingName{}, TestSets: [][]string{}, Items: []item{}, Changes: []item{}, Problems: []string{}, Skippable: skippables(b),
 	}
 	t := &o.Timeline
 	recordings, testSets, firstEntry := map[string]int{}, map[string]int{}, make([]int, len(b.Pars))
 	if f != nil {
+		f.entries = make(map[string]int, len(f.Units))
 		for i, r := range f.Recordings {
-			name := path.Join(path.Dir(b.PackagePath), r.Audio)
-			recordings[name], o.Recordings = i, append(o.Recordings, recordingName{name, plainName(r.Source), milliseconds(r.Duration)})
+			name := cmp.Or(f.paths[r.Audio], r.Audio)
+			recordings[name], o.Recordings = i, append(o.Recordings, recordingName{name, nameOf(r), milliseconds(r.Duration)})
 		}
 	}
 	section := 0
@@ -139,7 +155,7 @@ func survey(b *book.Book, text *bookText, f *findings) *overview {
 		o.Problems = append(o.Problems, problem.Error())
 	}
 	if f != nil {
-		o.Items = f.rank(t)
+		o.Items, o.Changes = f.rank(t), f.changes()
 		for _, warning := range f.Warnings {
 			o.Problems = append(o.Problems, warning.String())
 		}
@@ -161,6 +177,12 @@ func (t *timeline) addVerdict(f *findings, id string) {
 	var unit produce.ReportUnit
 	if i, ok := f.units[id]; ok {
 		unit = f.Units[i]
+		if _, seen := f.entries[id]; !seen {
+			f.entries[id] = len(t.Unit)
+		}
+	}
+	if unit.Synthetic {
+		t.Synthetic = append(t.Synthetic, len(t.Unit))
 	}
 	if unit.Status == produce.Doubtful {
 		t.Doubtful = append(t.Doubtful, len(t.Unit))

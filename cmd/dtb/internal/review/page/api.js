@@ -5,10 +5,12 @@ export async function request(url, options) {
   try {
     response = await fetch(url, options);
   } catch {
-    throw new Error("dtb review does not answer; is it still running? Nothing can be played or saved until it does");
+    throw new Error("dtb does not answer; is it still running? Your work is saved, but nothing more can be done until it is started again");
   }
   if (!response.ok) throw Object.assign(new Error((await response.text()).trim()), { status: response.status });
   return response;
 }
 
 export const fetchJSON = async (url, options) => (await request(url, options)).json();
+
+export const sendJSON = (method, url, value) => fetchJSON(url, { method, headers: { "Content-Type": "application/json" }, body: JSON.stringify(value) });

@@ -29,6 +29,12 @@ export class Book {
     this.count = this.built.audio.length;
     this.url = `book/${this.edition}`;
     this.doubtful = new Set(this.built.doubtful);
+    this.synthetic = new Set(this.built.synthetic);
+    this.placesOf = new Map();
+    this.items.forEach((item, index) => {
+      item.index = index;
+      for (const entry of item.entries) this.placesOf.set(entry, [...this.placesAt(entry), item]);
+    });
     this.testsOff = new Set(this.skippable.filter((test) => !test.on).map((test) => test.id));
     this.starts = new Float64Array(this.count + 1);
     this.entriesIn = this.recordings.map(() => []);
@@ -43,24 +49,31 @@ export class Book {
   }
 
   /** Makes the timeline play as it will once rebuilt, as far as that is known without aligning. */
-  layFixes(fixes) {
-    const time = (seconds) => Math.round(seconds * 1000);
-    const audio = (name) => this.recordings.findIndex((recording) => recording.name === name);
-    const unit = (fix) => ({ id: fix.id.trim(), text: fix.text, entry: this.entryOf(fix.id.trim()) });
-    this.pins = (fixes?.pins ?? []).map((pin) => ({ ...unit(pin), name: pin.audio, audio: audio(pin.audio), time: time(pin.begin) }));
-    this.unread = (fixes?.unread ?? []).map(unit);
-    this.cuts = (fixes?.cut ?? []).map((cut) => ({ name: cut.audio, audio: audio(cut.audio), begin: time(cut.begin), end: time(cut.end) }));
-    this.pinOf = new Map(this.pins.filter((pin) => pin.audio !== NONE).map((pin) => [pin.entry, pin]));
-    this.markedUnread = new Set(this.unread.map((fix) => fix.entry));
+  layFixes(laid) {
+    Object.assign(this, { fixes: [], settled: [], open: this.items.length }, laid);
+    const ofKind = (kind) => this.fixes.filter((fix) => fix.kind === kind && !fix.lapsed);
+    const pins = ofKind("pin").filter(({ entry, spans }) => entry !== NONE && spans.length > 0);
+    this.pinOf = new Map(pins.map(({ entry, spans: [start, end] }) => [entry, { audio: start.audio, time: start.begin, end }]));
+    this.markedUnread = new Set(ofKind("unread").map((fix) => fix.entry));
+    this.accepted = new Set(ofKind("accepted").map((fix) => fix.entry));
+    this.cuts = ofKind("cut").flatMap((fix) => fix.spans);
     this.begin = this.built.begin.slice();
     this.end = this.built.end.slice();
-    for (const [entry, pin] of this.pinOf) {
-      const before = this.withSound(entry - 1, -1);
-      const isAfterBefore = this.audioOf(before) === pin.audio;
-      if (this.audioOf(entry) !== pin.audio || pin.time >= this.end[entry] || (isAfterBefore && pin.time <= this.begin[before])) continue;
-      if (isAfterBefore && (this.end[before] === this.begin[entry] || this.end[before] > pin.time)) this.end[before] = pin.time;
-      this.begin[entry] = pin.time;
+    for (const [entry, pin] of this.pinOf) this.#layPin(entry, pin);
+  }
+
+  #layPin(entry, { audio, time, end }) {
+    const [before, last] = [this.withSound(entry - 1, -1), this.tailOf(entry)];
+    if (end?.audio === this.audioOf(last) && end.end > (last === entry ? time : this.begin[last])) {
+      const next = this.withSound(last + 1, 1);
+      if (this.audioOf(next) === end.audio && this.begin[next] >= this.end[last] && this.begin[next] < end.end) this.begin[next] = Math.min(end.end, this.end[next]);
+      this.end[last] = end.end;
     }
+    const isAfterBefore = this.audioOf(before) === audio && this.begin[before] < this.begin[entry];
+    if (this.audioOf(entry) !== audio || time >= this.end[entry] || (isAfterBefore && time <= this.begin[before])) return;
+    const follows = this.end[before] === this.begin[entry] && !this.pinOf.get(this.headOf(before))?.end;
+    if (isAfterBefore && (follows || this.end[before] > time)) this.end[before] = time;
+    this.begin[entry] = time;
   }
 
   entryOf(id) {
@@ -76,6 +89,8 @@ export class Book {
   unitOf = (entry) => this.built.unit?.[entry] ?? "";
   hasSound = (entry) => this.audioOf(entry) !== NONE;
   isExtra = (entry) => !this.playOnly && this.built.anchor[entry] === NONE && this.hasSound(entry);
+  placesAt = (entry) => this.placesOf.get(entry) ?? [];
+  isOpen = (item) => item.index !== undefined && !this.settled[item.index];
   isSkipped = (entry) => this.testsOff.size > 0 && this.testSets[this.built.tests[entry]].some((test) => this.testsOff.has(test));
   spanOf = (entry) => ({ audio: this.audioOf(entry), begin: this.begin[entry], end: this.end[entry] });
   entryAtBookTime = (time) => Math.max(0, lastWhere(this.count, (entry) => this.starts[entry] <= Math.min(time, this.duration - 1)));
@@ -96,6 +111,13 @@ export class Book {
   headOf(entry) {
     const { anchor } = this.built;
     while (entry > 0 && anchor[entry] !== NONE && anchor[entry - 1] === anchor[entry]) entry--;
+    return entry;
+  }
+
+  /** The last entry of a unit that has several clips. */
+  tailOf(entry) {
+    const { anchor } = this.built;
+    while (anchor[entry] !== NONE && entry + 1 < this.count && anchor[entry + 1] === anchor[entry]) entry++;
     return entry;
   }
 
@@ -120,6 +142,13 @@ export class Book {
     if (next !== NONE) return { audio: this.audioOf(next), time: this.begin[next] };
     const last = this.withSound(entry, -1);
     return last === NONE ? null : { audio: this.audioOf(last), time: this.end[last] - 1 };
+  }
+
+  /** Where a unit ends. For an unread one, that is where it starts. */
+  endOf(entry) {
+    const [pinned, last] = [this.pinOf.get(entry)?.end, this.tailOf(entry)];
+    if (pinned) return { audio: pinned.audio, time: pinned.end };
+    return this.hasSound(last) ? { audio: this.audioOf(last), time: this.end[last] } : this.startOf(entry);
   }
 
   /** The entry that plays a moment. A note may be played twice, so the search starts at a likely one. */
@@ -165,10 +194,17 @@ export class Book {
   verdictOf(entry) {
     if (this.playOnly) return { tone: "", words: "" };
     if (this.pinOf.has(entry)) return { tone: "fixed", words: "Pinned" };
-    if (this.markedUnread.has(entry)) return { tone: "fixed", words: "Marked unread" };
-    if (this.isExtra(entry)) return this.isCutOut(entry) ? { tone: "fixed", words: "Cut out" } : { tone: "extra", words: "Extra speech" };
+    if (this.markedUnread.has(entry)) return { tone: "omitted", words: "Marked unread" };
+    if (this.isExtra(entry)) {
+      if (this.isCutOut(entry)) return { tone: "omitted", words: "Cut out" };
+      return this.placesAt(entry).some(this.isOpen) ? { tone: "extra", words: "Extra speech" } : { tone: "fixed", words: "Kept" };
+    }
     if (!this.unitOf(entry)) return { tone: "", words: "" };
-    if (!this.hasSound(entry)) return { tone: "unread", words: "Unread" };
+    if (!this.hasSound(entry) || this.synthetic.has(entry)) {
+      const words = this.synthetic.has(entry) ? "Unread, synthetic voice" : "Unread";
+      return this.accepted.has(entry) ? { tone: "passed", words: `${words}, accepted` } : { tone: "unread", words };
+    }
+    if (this.accepted.has(entry)) return { tone: "passed", words: "Accepted" };
     const confidence = percent(this.built.confidence[entry]);
     return this.doubtful.has(entry) ? { tone: "doubtful", words: `Doubtful ${confidence}` } : { tone: "", words: `Placed ${confidence}` };
   }

@@ -5,9 +5,10 @@ import { byId, clamp, make, say, sayFailure } from "./dom.js";
 import * as editing from "./editing.js";
 import { changeZoom } from "./editor.js";
 import { spoken } from "./format.js";
-import { goTo, hearCut, hearInContext, playOn, togglePlay } from "./listening.js";
+import { goTo, hearCut, hearEnd, hearInContext, playOn, togglePlay } from "./listening.js";
 import { isPlaying } from "./player.js";
-import { stepItem } from "./queue.js";
+import { showChanges, stepItem } from "./queue.js";
+import { askForWords } from "./search.js";
 import { toggleRebuild } from "./session.js";
 import { settings, SPEEDS } from "./settings.js";
 import { askForPage, removeFix, stepLandmark } from "./sidebar.js";
@@ -49,6 +50,7 @@ const GROUPS = [
       previousHeading: command("Shift+J", "Previous heading", () => stepLandmark("heading", -1)),
       nextHeading: command("Shift+L", "Next heading", () => stepLandmark("heading", 1)),
       page: command("G", "Go to a page", askForPage),
+      find: command("/", "Find words in the text", askForWords),
       cursorBack: command(",", "Playhead to the previous pause", () => stepCursor(-1)),
       cursorOn: command(".", "Playhead to the next pause", () => stepCursor(1)),
       slower: command("Q", "Slower", () => stepSpeed(-1)),
@@ -72,8 +74,12 @@ const GROUPS = [
     commands: {
       nextItem: command("N", "Play the next place to review", () => stepItem(1)),
       previousItem: command("P", "Play the previous place", () => stepItem(-1)),
+      accept: command("C", "Accept the place as it is", editing.accept),
+      narrator: command("M", "Keep a departure for the narrator", editing.keepForNarrator),
       replay: command("R", "Replay the unit with its context", hearInContext),
       hearCut: command("H", "Hear both sides of its start", hearCut),
+      hearEnd: command("Shift+H", "Hear both sides of its end", hearEnd),
+      changes: command("V", "List what the last build changed", showChanges),
       search: command("F", "Play on, and keep this unit current", () => playOn(true)),
     },
   },
@@ -86,12 +92,13 @@ const GROUPS = [
       nudgeEarlier: command("Shift+A", "Move the start 10 ms earlier", () => editing.nudgeStart(-editing.NUDGE)),
       nudgeLater: command("Shift+D", "Move the start 10 ms later", () => editing.nudgeStart(editing.NUDGE)),
       startHere: command("S", "Start the unit at the playhead", editing.startHere),
-      confirm: command("C", "Confirm the start, or that text is unread", editing.confirm),
+      endHere: command("E", "End the unit at the playhead", editing.endHere),
       unread: command("U", "Mark the unit unread, or unmark it", editing.toggleUnread),
       markIn: command("I", "Mark where a retake begins", editing.markIn),
       markOut: command("O", "Mark where it ends", editing.markOut),
       cutOut: command("X", "Cut out what is marked, or extra speech", editing.cutOut),
       undo: command("Z Control+Z", "Undo", () => editing.saveAndSay({ action: "undo" })),
+      redo: command("Y Control+Y Control+Shift+Z", "Redo", () => editing.saveAndSay({ action: "redo" })),
       rebuild: command("Shift+B", "Rebuild the book, or stop that", toggleRebuild),
       removeFix: command("", "", removeFix),
     },
@@ -128,7 +135,7 @@ function press(event) {
   const { target } = event;
   if (event.defaultPrevented || event.altKey || target.closest("dialog, input")) return;
   const key = nameOfKey(event);
-  if (!byKey.has(key) || (key === "Space" && target.closest("button, select"))) return;
+  if (!byKey.has(key) || (key === "Space" && target.closest("button, select, summary"))) return;
   if (!settings.letters && /^(Shift\+)?.$/.test(key)) return;
   event.preventDefault();
   run(byKey.get(key), event);
@@ -154,6 +161,7 @@ function helpTable({ name, commands, needsReport }) {
 export function bindCommands() {
   document.addEventListener("keydown", press);
   slide(byId("cut"), true, (direction, by) => (by ? editing.nudgeStart(direction * by) : editing.moveStartToPause(direction)));
+  slide(byId("end"), true, (direction, by) => (by ? editing.nudgeEnd(direction * by) : editing.moveEndToPause(direction)));
   slide(byId("cursor"), false, stepCursor);
   byId("key-groups").append(...GROUPS.map(helpTable));
   for (const button of document.querySelectorAll("[data-command]")) {
@@ -164,6 +172,6 @@ export function bindCommands() {
     if (one.keys.length === 0) continue;
     button.title = `${one.help} (${one.keys[0]})`;
     button.ariaKeyShortcuts = one.keys[0];
-    if (button.closest(".tools, nav")) button.append(make("kbd", { "aria-hidden": true }, one.keys[0]));
+    if (button.closest(".tools, .verdicts, nav")) button.append(make("kbd", { "aria-hidden": true }, one.keys[0]));
   }
 }

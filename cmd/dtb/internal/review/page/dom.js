@@ -1,4 +1,4 @@
-// Small helpers for the document, and the page's two voices.
+// Small helpers for the document, and the page's voice.
 
 import { sentence } from "./format.js";
 
@@ -23,9 +23,6 @@ export function say(...parts) {
 
 /** Says why something that was asked for did not happen. */
 export const sayFailure = (message) => say(make("span", { class: "failed" }, sentence(message)));
-
-/** Shows a failure until it is over; "" ends it. */
-export const warn = (message) => setText(byId("alert"), message);
 
 /** Scrolls only the given box, and only if the element is not well within it. */
 export function reveal(element, box, margin = 0) {

@@ -3,10 +3,10 @@
 import { NONE } from "./book.js";
 import { clamp, say } from "./dom.js";
 import { clock, sentence, spoken } from "./format.js";
-import { hearCut, hearFromCursor, hearSplice } from "./listening.js";
+import { hearCut, hearEnd, hearFromCursor, hearSplice } from "./listening.js";
 import { isPlaying, stop } from "./player.js";
-import { inTurn, save } from "./session.js";
-import { emit, markRange, moveCursor, state } from "./state.js";
+import { inTurn, placesLeft, save } from "./session.js";
+import { currentPlace, emit, markRange, moveCursor, state } from "./state.js";
 import { nextPause, pauseBefore } from "./waves.js";
 
 export const NUDGE = 10;
@@ -19,7 +19,7 @@ const nameOf = (audio) => state.book.recordings[audio].name;
 /** Runs a change on the unit that is current now, though others may be waiting before it. */
 function onUnit(change) {
   const { book, selected } = state;
-  if (!book.unitOf(selected)) return say("This is speech with no text. Cut it out, or leave it and it plays.");
+  if (!book.unitOf(selected)) return say("This is speech with no text. Accept keeps it, and Cut out removes it.");
   return inTurn(() => book === state.book && change(selected, book.unitOf(selected)));
 }
 
@@ -52,25 +52,54 @@ export function startHere() {
   return moveStart(() => moment);
 }
 
-/** The units of the review item that the current unit leads, if that is unread text; else the unit alone. */
-function unitsWith(entry) {
-  const { book } = state;
-  const run = book.items.find((item) => item.kind === "unread" && item.entries[0] === entry);
-  return (run?.entries ?? [entry]).filter((other) => other === entry || !book.pinOf.has(other)).map(book.unitOf);
+/** Pins the current unit's end at the moment that where makes of its present end. */
+function moveEnd(where) {
+  return onUnit(async (entry, id) => {
+    const { recordings } = state.book;
+    const from = state.book.endOf(entry);
+    let to = await where(from);
+    if (!to || (to.audio === from.audio + 1 && to.time === 0)) to = { audio: from.audio, time: recordings[from.audio].length };
+    await save({ action: "end", ids: [id], audio: nameOf(to.audio), end: to.time });
+    say(`End moved ${spoken(Math.abs(to.time - from.time), 3)} ${to.time < from.time ? "earlier" : "later"}, to ${clock(to.time, 3)}. Saved.`);
+    if (entry === state.selected) hearEnd();
+  });
 }
 
-export const confirm = () =>
-  onUnit(async (entry, id) => {
-    const { book } = state;
-    if (!book.hasSound(entry) && !book.pinOf.has(entry)) return say(`${await save({ action: "unread", ids: unitsWith(entry) })}. Saved.`);
-    const { audio, time } = book.startOf(entry);
-    await save({ action: "pin", ids: [id], audio: nameOf(audio), begin: time });
-    say(`Start confirmed at ${clock(time, 3)}. Saved.`);
-  });
+export const moveEndTo = (moment) => moveEnd(() => moment);
+export const moveEndToPause = (direction) => moveEnd(async (from) => (await nextPause(from, direction)) ?? (direction < 0 ? from : null));
+export const nudgeEnd = (by) => moveEnd((from) => shifted(from, by));
+
+export function endHere() {
+  const moment = markedMoment();
+  return moveEnd(() => moment);
+}
+
+/** Saves what the producer decided about a place, and tells what is left. */
+function settle(edit) {
+  const { book } = state;
+  return inTurn(async () => book === state.book && say(`${await save(edit)}. Saved. ${placesLeft()}`));
+}
+
+/** Says that the current place is right as it is. From its first unit, that goes for the whole of it. */
+export function accept() {
+  const { book, selected } = state;
+  const place = currentPlace();
+  if (place?.departure) return settle({ action: "dismiss", index: place.index });
+  if (book.isExtra(selected)) return settle({ action: "keep", audio: nameOf(book.audioOf(selected)), begin: book.built.begin[selected], end: book.built.end[selected] });
+  if (!book.unitOf(selected)) return say("There is nothing to accept here.");
+  const entries = (place?.entries[0] === selected ? place.entries : [selected]).filter((entry) => !book.pinOf.has(entry) && !book.markedUnread.has(entry));
+  return entries.length > 0 ? settle({ action: "accept", ids: entries.map(book.unitOf) }) : say(`This has a fix already. ${placesLeft()}`);
+}
+
+export function keepForNarrator() {
+  const place = currentPlace();
+  if (place?.departure) return settle({ action: "narrator", index: place.index });
+  say("Only a departure can be kept for the narrator. Unread text is on the narrator's list until you accept it.");
+}
 
 export const toggleUnread = () =>
   onUnit(async (entry, id) => {
-    say(`${await save({ action: state.book.markedUnread.has(entry) ? "clear" : "unread", ids: [id] })}. Saved.`);
+    say(`${await save({ action: state.book.markedUnread.has(entry) ? "clear" : "unread", ids: [id] })}. Saved. ${placesLeft()}`);
   });
 
 export async function markIn() {
@@ -102,7 +131,7 @@ export function cutOut() {
   const span = range ?? (book.isExtra(selected) ? book.spanOf(selected) : null);
   if (!span?.end) return say("Mark the retake with In and Out first, or drag across it.");
   return inTurn(async () => {
-    say(`${await save({ action: "cut", audio: book.recordings[span.audio].name, begin: span.begin, end: span.end })}. Saved.`);
+    say(`${await save({ action: "cut", audio: book.recordings[span.audio].name, begin: span.begin, end: span.end })}. Saved. ${placesLeft()}`);
     markRange(null);
     hearSplice(span);
   });
@@ -110,7 +139,7 @@ export function cutOut() {
 
 export const saveAndSay = (edit) =>
   inTurn(async () => {
-    say(sentence(await save(edit)));
+    say(`${sentence(await save(edit))} ${placesLeft()}`);
     emit("select");
   });
 

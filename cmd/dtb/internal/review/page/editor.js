@@ -1,11 +1,12 @@
-// The panel for the current unit: what the waveform shows, its two sliders, and dragging.
+// The panel for the current unit: what the waveform shows, its sliders, and dragging.
 
 import { byId, clamp, say, sayFailure, setText } from "./dom.js";
-import { moveStartTo } from "./editing.js";
+import { moveEndTo, moveStartTo } from "./editing.js";
 import { clock, spoken } from "./format.js";
 import { replan } from "./listening.js";
+import { verdictOfPlace } from "./places.js";
 import { isPlaying, stop } from "./player.js";
-import { markRange, moveCursor, on, select, state } from "./state.js";
+import { currentPlace, markRange, moveCursor, on, select, state } from "./state.js";
 import { drawWaveform, entriesWithin } from "./waveform.js";
 import { prepare, snapped } from "./waves.js";
 
@@ -13,7 +14,7 @@ const ZOOMS = [2000, 4000, 8000, 14_000, 24_000, 40_000, 60_000];
 /** In pixels: how near a press takes hold of a cut, how near a pause attracts, and how far a press must move to be a drag. */
 const [GRIP, PULL, LEAST_DRAG] = [8, 10, 4];
 
-const [frame, cutSlider, cursorSlider] = [byId("wave-frame"), byId("cut"), byId("cursor")];
+const [frame, cutSlider, endSlider, cursorSlider] = [byId("wave-frame"), byId("cut"), byId("end"), byId("cursor")];
 let zoom = 3;
 /** The span that the waveform shows. */
 let view = null;
@@ -64,7 +65,8 @@ function place(slider, moment) {
 
 function placeSliders() {
   if (!view) return;
-  place(cutSlider, drag?.to ?? state.book.startOf(state.selected));
+  place(cutSlider, (!drag?.isEnd && drag?.to) || state.book.startOf(state.selected));
+  place(endSlider, (drag?.isEnd && drag.to) || state.book.endOf(state.selected));
   place(cursorSlider, state.cursor);
 }
 
@@ -72,13 +74,18 @@ function describeUnit() {
   const { book, selected } = state;
   const start = book.startOf(selected);
   if (!start) return;
-  const { tone, words } = book.verdictOf(selected);
+  const item = currentPlace();
+  const { tone, words } = item?.departure || item?.kind === "moved" ? verdictOfPlace(item) : book.verdictOf(selected);
+  setText(byId("accept").firstChild, item?.departure ? "Dismiss" : book.isExtra(selected) ? "Keep" : "Accept");
+  byId("for-narrator").hidden = !item?.departure;
   const label = book.labelOf(selected);
   byId("verdict").className = `badge ${tone}`;
   setText(byId("verdict"), words);
   byId("unit-text").replaceChildren(book.isExtra(selected) ? label : book.quote(label));
   byId("unit-text").dir = book.voiceOf(label).dir;
-  setText(byId("unit-place"), [book.unitOf(selected), book.recordings[start.audio].name, clock(start.time, 3)].filter(Boolean).join(" · "));
+  setText(byId("unit-place"), `${book.recordings[start.audio].name} · ${clock(start.time, 3)}`);
+  byId("unit-place").title = book.unitOf(selected);
+  endSlider.classList.toggle("fixed", Boolean(book.pinOf.get(selected)?.end));
   cutSlider.classList.toggle("fixed", book.pinOf.has(selected));
   placeSliders();
   redraw();
@@ -94,14 +101,14 @@ const snappedAt = (event) => (event.altKey ? momentAt(event) : { audio: view.aud
 /** The unit whose start is under the pointer. */
 function cutAt(event) {
   const { book } = state;
-  if (event.target === cutSlider) return book.unitOf(state.selected) ? state.selected : undefined;
+  if (event.target === cutSlider || event.target === endSlider) return book.unitOf(state.selected) ? state.selected : undefined;
   const { time } = momentAt(event);
   return entriesWithin(view).find((entry) => book.unitOf(entry) && book.headOf(entry) === entry && Math.abs(book.begin[entry] - time) < GRIP * perPixel());
 }
 
 frame.addEventListener("pointerdown", (event) => {
   if (event.button !== 0 || !view) return;
-  drag = { x: event.clientX, cut: cutAt(event), from: snappedAt(event) };
+  drag = { x: event.clientX, cut: cutAt(event), isEnd: event.target === endSlider, from: snappedAt(event) };
   frame.setPointerCapture(event.pointerId);
   if (drag.cut === undefined) return;
   stop();
@@ -121,10 +128,10 @@ frame.addEventListener("pointermove", (event) => {
 
 frame.addEventListener("pointerup", async (event) => {
   if (!drag) return;
-  const { to, hasMoved, cut } = drag;
+  const { to, hasMoved, cut, isEnd } = drag;
   const { range } = state;
   drag = null;
-  if (to) await moveStartTo(to).catch((error) => sayFailure(error.message));
+  if (to) await (isEnd ? moveEndTo : moveStartTo)(to).catch((error) => sayFailure(error.message));
   else if (hasMoved && range?.end > range?.begin) say(`${spoken(range.end - range.begin, 1)} marked. Cut out removes it.`);
   else if (cut === undefined) {
     markRange(null);

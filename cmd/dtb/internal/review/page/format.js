@@ -23,4 +23,7 @@ export function spoken(time, decimals = 0) {
 
 export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1) + (/[.?!]$/.test(text) ? "" : ".");
 
+/** At most so many characters, ending with a whole word where there is one near. */
+export const shorten = (text, most) => (text.length <= most ? text : `${text.slice(0, most).replace(/\s\S{0,20}$/, "").toWellFormed()}…`);
+
 export const percent = (share) => `${Math.floor(share * 100)}%`;

@@ -4,7 +4,7 @@ import { NONE } from "./book.js";
 import { say } from "./dom.js";
 import { isPlaying, play, stop } from "./player.js";
 import { settings } from "./settings.js";
-import { emit, moveCursor, select, state } from "./state.js";
+import { currentPlace, emit, moveCursor, select, state } from "./state.js";
 
 /** How much is heard on each side of a unit or a cut. */
 const CONTEXT = 2000;
@@ -85,6 +85,11 @@ export function hearCut() {
   return preview([before(start), after(start)], start);
 }
 
+export function hearEnd() {
+  const end = state.book.endOf(state.selected);
+  return preview([before(end).filter(({ audio }) => audio === end.audio), after(end)], state.book.startOf(state.selected));
+}
+
 export const hearFromCursor = () => preview([after(state.cursor)], state.cursor);
 
 /** Plays what will be left on both sides of a span. */
@@ -92,9 +97,14 @@ export function hearSplice({ audio, begin, end }) {
   return preview([[...before({ audio, time: begin }), ...after({ audio, time: end })]], { audio, time: end });
 }
 
-/** Plays the current unit between a little of its neighbours. */
+/** Plays the current unit between a little of its neighbours; of a departure, the words around it. */
 export function hearInContext() {
   const { book, selected } = state;
+  const span = currentPlace() === state.place && state.place?.departure?.span;
+  if (span && span.audio !== NONE) {
+    const from = { audio: span.audio, time: Math.max(0, span.begin - CONTEXT) };
+    return preview([after(from, span.end + CONTEXT - from.time)], { audio: span.audio, time: span.begin });
+  }
   const start = book.startOf(selected);
   if (!book.hasSound(selected) || start.audio !== book.audioOf(selected) || start.time !== book.begin[selected]) return hearCut();
   const own = [];

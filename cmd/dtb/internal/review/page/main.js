@@ -1,13 +1,15 @@
 // Starts the page, and keeps its header and footer current.
 
+import { addBanner } from "./alert.js";
 import { bindCommands } from "./commands.js";
 import { byId, make, say, setText } from "./dom.js";
 import { percent, plural, sentence, spoken } from "./format.js";
 import { replan } from "./listening.js";
 import { applySpeed, isPlaying } from "./player.js";
 import "./reader.js";
-import { poll } from "./session.js";
+import { placesLeft, poll } from "./session.js";
 import { bindSettings } from "./settings.js";
+import { controls } from "./sidebar.js";
 import { emit, on, state } from "./state.js";
 import "./strip.js";
 
@@ -33,7 +35,10 @@ on("book", () => {
   document.body.classList.toggle("play-only", book.playOnly !== "");
   document.body.classList.toggle("silent", book.duration === 0);
   byId("title").replaceChildren(book.quote(book.title || "Untitled book"));
-  byId("skip").hash = book.duration === 0 ? "strip" : book.playOnly ? "cursor" : "cut";
+  byId("skip").hash = controls().id;
+  byId("home").hidden = !book.home;
+  byId("logo").hidden = Boolean(book.home);
+  if (book.home) byId("home").href = book.home;
   setText(byId("summary"), summarise(book));
   byId("skippable").hidden = book.skippable.length === 0;
   byId("skippable").replaceChildren(byId("skippable").firstElementChild, ...book.skippable.map(skipSwitch));
@@ -42,7 +47,7 @@ on("book", () => {
 on("status", () => {
   const { book, status } = state;
   const { running, stage, done } = status.rebuild;
-  const count = book.pins.length + book.unread.length + book.cuts.length;
+  const count = book.fixes.length;
   const saved = `${plural(count, "fix", "fixes")} ${status.built ? "in the book" : "saved, rebuild to apply"}`;
   setText(byId("saved"), running ? `${stage}: ${percent(done)}` : status.fixesError || (count === 0 && status.built) ? "" : saved);
   byId("progress").hidden = !running;
@@ -50,6 +55,7 @@ on("status", () => {
   setText(byId("rebuild"), running ? "Stop rebuilding" : "Rebuild");
   byId("rebuild").classList.toggle("primary", !running && !status.built);
   document.querySelector("[data-command=undo]").ariaDisabled = !status.canUndo;
+  document.querySelector("[data-command=redo]").ariaDisabled = !status.canRedo;
 });
 
 on("select", () => {
@@ -68,10 +74,11 @@ bindSettings(() => {
   emit("paint");
 });
 bindCommands();
+addBanner(document.querySelector("header"), () => (state.book ? controls() : byId("reader")));
 await poll();
-if (state.book?.items.length > 0) {
+if (state.book?.open > 0) {
   byId("items").focus({ preventScroll: true });
-  say(`${plural(state.book.items.length, "place")} to review. N plays the next, and the question mark lists the keys.`);
+  say(`${placesLeft()} N plays the next, and the question mark lists the keys.`);
 } else if (state.book) {
-  say(`${state.book.duration ? "Space plays" : "L goes to the next unit"}, and the question mark lists the keys.`);
+  say(state.book.playOnly ? "" : `${placesLeft()} `, `${state.book.duration ? "Space plays" : "L goes to the next unit"}, and the question mark lists the keys.`);
 }

@@ -5,11 +5,11 @@ import { NONE } from "./book.js";
 import { byId, make, reveal, say, sayFailure } from "./dom.js";
 import { spoken } from "./format.js";
 import { goTo } from "./listening.js";
+import { markDepartures, markVerdicts } from "./marks.js";
 import { fileURL } from "./player.js";
 import { on, state } from "./state.js";
 
 const MATHML = "http://www.w3.org/1998/Math/MathML";
-const TONES = ["doubtful", "unread", "extra", "fixed"];
 
 const text = byId("text");
 /** The section that is shown, or on its way. */
@@ -50,11 +50,9 @@ function labelExtraSpeech(root) {
   }
 }
 
-function markVerdicts() {
-  for (const [entry, element] of elements) {
-    const { tone } = state.book.verdictOf(entry);
-    for (const name of TONES) element.classList.toggle(name, name === tone);
-  }
+function mark() {
+  markVerdicts(elements);
+  markDepartures(text, elements);
 }
 
 async function showSection(index) {
@@ -66,8 +64,8 @@ async function showSection(index) {
     elements = new Map();
     const root = build(markup, elements);
     labelExtraSpeech(root);
-    markVerdicts();
     text.replaceChildren(root);
+    mark();
     byId("earlier-text").hidden = index === 0;
     byId("later-text").hidden = index === book.sections - 1;
   } catch (error) {
@@ -125,5 +123,5 @@ on("book", () => {
   elements = new Map();
 });
 on("select", showSelected);
-on("fixes", markVerdicts);
+on("fixes", mark);
 on("cursor", () => highlight("heard", elementOf(state.heard)));

@@ -6,13 +6,12 @@ import { saveAndSay } from "./editing.js";
 import { clock } from "./format.js";
 import { Listbox } from "./listbox.js";
 import { goTo, hearCut, hearSplice } from "./listening.js";
+import { FIXES } from "./places.js";
 import { on, state } from "./state.js";
-
-const MOST_WARNINGS = 500;
 
 const tabs = [...document.querySelectorAll("[role=tab]")];
 
-function showTab(shown) {
+export function showTab(shown) {
   for (const tab of tabs) {
     tab.ariaSelected = tab === shown;
     tab.tabIndex = tab === shown ? 0 : -1;
@@ -58,6 +57,9 @@ export function stepLandmark(kind, direction) {
   say(kind === "page" ? "Page " : "", book.quote(landmark.label));
 }
 
+/** The slider at which every key reaches the page, and Space plays. */
+export const controls = () => byId(state.book.duration === 0 ? "strip" : state.book.playOnly ? "cursor" : "cut");
+
 export function askForPage() {
   if (state.book.pages.length === 0) return say("This book has no page numbers.");
   showTab(byId("tab-contents"));
@@ -73,42 +75,48 @@ byId("page-form").addEventListener("submit", (event) => {
   const page = pages.find(matches) ?? pages.find(({ label }) => label.split(/\s+/).includes(asked));
   if (!page) return say(`There is no page ${asked}. The pages run from ${pages[0].label} to ${pages.at(-1).label}.`);
   goTo(page.entry);
+  controls().focus();
   say(`Page ${page.label}.`);
 });
 
+const isStretch = ({ kind }) => kind === "cut" || kind === "kept";
+
 const fixes = new Listbox(byId("fixes"), {
-  draw: ({ words, detail, text }) => [
-    make("div", { class: "row" }, make("span", { class: "badge fixed" }, words), make("span", { class: "detail" }, detail)),
-    state.book.quote(text ?? "", "div", { class: "excerpt" }),
-  ],
-  open({ entry, cut }) {
-    const { book } = state;
-    if ((cut?.audio ?? entry) === NONE) return say("This fix names something that is not in the book as it is now.");
-    goTo(cut ? book.entryAt({ audio: cut.audio, time: cut.begin }, 0) : entry);
-    if (cut) hearSplice(cut);
+  draw(fix) {
+    const { tone, words } = FIXES[fix.kind];
+    const fault = fix.lapsed ? "its sound has changed since" : fix.entry === NONE && !isStretch(fix) && "its text is no longer in the book";
+    const head = make("div", { class: "row" }, make("span", { class: `badge ${fault ? "" : tone}` }, words), make("span", { class: "detail" }, fault || fix.detail));
+    return [head, state.book.quote(fix.text, "div", { class: "excerpt" })];
+  },
+  open(fix) {
+    const [span] = fix.spans;
+    if (isStretch(fix) ? !span : fix.entry === NONE) return say("This fix is about something that is not in the book as it is now.");
+    goTo(isStretch(fix) ? state.book.entryAt({ audio: span.audio, time: span.begin }, 0) : fix.entry);
+    if (fix.kind === "cut") hearSplice(span);
     else hearCut();
   },
 });
 
-export const removeFix = () => (fixes.current ? saveAndSay(fixes.current.removal) : say("There is no fix to remove."));
+export const removeFix = () => (fixes.current ? saveAndSay({ action: "remove", kind: fixes.current.kind, index: fixes.current.index }) : say("There is no fix to remove."));
+
+const warnings = new Listbox(byId("warnings"), {
+  draw({ text, entry }) {
+    const place = entry === NONE ? "About the whole book" : `Go to ${state.book.duration ? clock(state.book.starts[entry]) : "its place"}`;
+    return [make("div", { class: "message" }, text), make("div", { class: entry === NONE ? "detail" : "detail lead" }, place)];
+  },
+  open({ entry }) {
+    if (entry === NONE) return say("This warning has no one place in the book.");
+    goTo(entry);
+    say(state.book.quote(state.book.labelOf(entry)));
+  },
+});
 
 byId("fixes").addEventListener("keydown", ({ key }) => {
   if (key === "Delete") document.querySelector("[data-command=removeFix]").click();
 });
 
 on("fixes", () => {
-  const { pins, unread, cuts } = state.book;
-  const ofUnit = (fix, words, detail) => ({ ...fix, words, detail, removal: { action: "clear", ids: [fix.id] } });
-  fixes.show([
-    ...pins.map((pin) => ofUnit(pin, "Pinned", `${pin.id} at ${clock(pin.time, 3)} in ${pin.name}`)),
-    ...cuts.map((cut) => ({
-      cut,
-      words: "Cut out",
-      detail: `${clock(cut.begin, 3)} to ${clock(cut.end, 3)} in ${cut.name}`,
-      removal: { action: "uncut", audio: cut.name, begin: cut.begin, end: cut.end },
-    })),
-    ...unread.map((fix) => ofUnit(fix, "Marked unread", fix.id)),
-  ]);
+  fixes.show(state.book.fixes);
   setText(byId("fixes-count"), String(fixes.rows.length));
   setText(byId("fixes-file"), state.status.fixesFile.split(/[/\\]/).at(-1));
   byId("fixes-file").title = state.status.fixesFile;
@@ -119,9 +127,9 @@ on("book", () => {
   headings.show(book.headings);
   byId("page-form").hidden = book.pages.length === 0;
   byId("page-names").replaceChildren(...book.pages.map(({ label }) => make("option", { value: label })));
-  byId("tab-warnings").hidden = book.problems.length === 0;
-  byId("warnings").replaceChildren(...book.problems.slice(0, MOST_WARNINGS).map((problem) => make("li", {}, problem)));
-  if (book.problems.length > MOST_WARNINGS) byId("warnings").append(make("li", {}, `${book.problems.length - MOST_WARNINGS} more are not shown.`));
+  byId("tab-warnings").hidden = book.warnings.length === 0;
+  setText(byId("warnings-count"), String(book.warnings.length));
+  warnings.show(book.warnings);
   const shown = tabs.find((tab) => tab.ariaSelected === "true" && tab.offsetParent);
   showTab(shown ?? byId(book.playOnly ? "tab-contents" : "tab-review"));
 });

@@ -10,6 +10,8 @@ export const state = {
   status: null,
   /** The unit that fixes apply to. A preview leaves it be, while plain playing takes it along. */
   selected: 0,
+  /** The item of the list that was last played, or null. */
+  place: null,
   /** The entry that is being heard, or NONE. */
   heard: NONE,
   /** The playhead, a moment; null in a book without sound. */
@@ -33,6 +35,13 @@ export function select(entry) {
   state.selected = state.book.headOf(entry);
   state.cursor = state.book.startOf(state.selected);
   emit("select", "cursor");
+}
+
+/** The place to review that the current unit belongs to: the one that was played, or else the first that is open. */
+export function currentPlace() {
+  const { book, selected, place } = state;
+  const places = book.placesAt(selected);
+  return places.includes(place) ? place : (places.find(book.isOpen) ?? places[0]);
 }
 
 export function moveCursor(moment) {

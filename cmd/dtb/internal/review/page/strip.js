@@ -31,17 +31,16 @@ function draw() {
   const bars = Array.from({ length: Math.ceil(width / BAR) }, () => ({ confidence: Infinity }));
   for (let entry = 0; entry < book.count; entry++) {
     const head = book.headOf(entry);
-    const isPinned = book.pinOf.has(head);
     const first = Math.min(bars.length - 1, Math.floor((shareOf(entry) * width) / BAR));
     for (let at = first; at === first || at < (shareOf(entry + 1) * width) / BAR - 0.5; at++) {
       const bar = bars[at];
-      if (book.isExtra(entry)) bar.extra ||= !book.isCutOut(entry);
+      if (book.isExtra(entry)) bar.extra ||= book.placesAt(entry).some(book.isOpen);
       else if (!book.unitOf(entry)) continue;
-      else if (!book.hasSound(entry)) bar.unread ||= !isPinned && !book.markedUnread.has(entry);
-      else if (isPinned || book.markedUnread.has(head)) bar.fixed = true;
+      else if (!book.hasSound(entry) || book.synthetic.has(entry)) bar.unread ||= book.verdictOf(head).tone === "unread";
+      else if (book.pinOf.has(head) || book.markedUnread.has(head) || book.accepted.has(head)) bar.fixed = true;
       else {
         bar.confidence = Math.min(bar.confidence, book.built.confidence[entry]);
-        bar.doubtful ||= book.doubtful.has(entry);
+        bar.doubtful ||= book.placesAt(head).some(book.isOpen);
       }
     }
   }

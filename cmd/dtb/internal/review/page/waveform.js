@@ -107,6 +107,8 @@ function drawMarks({ pen, view, height, x, box, band, colour }) {
     }
     pen.stroke();
   }
+  const departure = state.place?.entries.includes(state.selected) && state.place.departure?.span;
+  if (departure?.audio === view.audio) veil("departure", { begin: departure.begin - 20, end: departure.end + 20 }, 0.25);
   if (range?.audio !== view.audio) return;
   if (range.end) veil("unread", range, 0.2);
   for (const edge of [range.begin, range.end ?? range.begin]) box("unread", x(edge) - 1, LABELS, 2, height - LABELS - RULER);

@@ -1,4 +1,4 @@
-package review
+package web
 
 import (
 	"net"
@@ -11,12 +11,9 @@ import (
 const pagePolicy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; media-src 'self'; connect-src 'self'; " +
 	"base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'"
 
-// bookFilePolicy keeps an SVG image inert even when it is opened in a tab of its own.
-const bookFilePolicy = "sandbox; default-src 'none'; style-src 'unsafe-inline'; img-src data:; frame-ancestors 'none'"
-
-// guard refuses requests that another web site makes through the producer's browser.
+// Guard refuses requests that another web site makes through the producer's browser.
 // name is what this server goes by, besides localhost and its address.
-func guard(name string, next http.Handler) http.Handler {
+func Guard(name string, next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		header := w.Header()
 		header.Set("Content-Security-Policy", pagePolicy)
@@ -26,7 +23,7 @@ func guard(name string, next http.Handler) http.Handler {
 		header.Set("Cache-Control", "no-store")
 		switch {
 		case !isOwnHost(r, name):
-			http.Error(w, "This server does not go by that name. Open the address that dtb review printed.", http.StatusForbidden)
+			http.Error(w, "This server does not go by that name. Open the address that dtb printed.", http.StatusForbidden)
 		case !isOwnOrigin(r):
 			http.Error(w, "Another web site may not use this server.", http.StatusForbidden)
 		default:
