@@ -38,6 +38,7 @@ func run() int {
 	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the process at once
 
 	root := newRootCommand()
+	answerDoubleClick(root)
 	started := false
 	markStart(root, &started)
 	cmd, err := root.ExecuteContextC(ctx)
