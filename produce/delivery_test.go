@@ -199,3 +199,14 @@ func TestWhatAValidatorRejectsInATextIsMended(t *testing.T) {
 		t.Errorf("got %s, with the warnings %s", text, warningsOf(report))
 	}
 }
+
+func TestTheReportListsOnlyRecordingsThatShip(t *testing.T) {
+	testenv.Run(t, "espeak-ng", "--version")
+	options := sampleOptions(t)
+	options.Audio, options.Voice, options.To = nil, "espeak-ng", produce.DAISY202
+	report := mustBuild(t, options)
+	wantReportTrue(t, report, options.Output)
+	if shipped, _ := filepath.Glob(filepath.Join(options.Output, "*.wav")); len(shipped) != len(report.Recordings) {
+		t.Errorf("the book has %q, and its report %v", shipped, report.Recordings)
+	}
+}

@@ -1,9 +1,11 @@
 package produce
 
 import (
+	"path"
 	"slices"
 	"time"
 
+	"dtbkit/audio"
 	"dtbkit/dtbook"
 	"dtbkit/edition"
 	"dtbkit/produce/internal/master"
@@ -88,5 +90,50 @@ func (r *Report) takeMastered(mastered *master.Result) {
 	}
 	for i := range r.Pickups {
 		move(&r.Pickups[i].Clip, "")
+	}
+}
+
+// takeNames follows a format that has renamed a recording, or left out one that holds only labels.
+func (r *Report) takeNames(files []edition.File, written map[string]*audio.Recording) {
+	nameOf, names := map[*audio.Recording]string{}, map[string]string{}
+	for name, sound := range written {
+		nameOf[sound] = path.Base(name)
+	}
+	for _, file := range files {
+		if file.Sound != nil && nameOf[file.Sound] != file.Name {
+			names[file.Name] = nameOf[file.Sound]
+		}
+	}
+	if len(names) == 0 {
+		return
+	}
+	rename := func(name *string) {
+		if now, changed := names[*name]; changed {
+			*name = now
+		}
+	}
+	for i := range r.Recordings {
+		rename(&r.Recordings[i].Audio)
+	}
+	r.Recordings = slices.DeleteFunc(r.Recordings, func(recording ReportRecording) bool { return recording.Audio == "" })
+	for _, unit := range r.Units {
+		for i := range unit.Clips {
+			rename(&unit.Clips[i].Audio)
+		}
+	}
+	for i := range r.Extra {
+		rename(&r.Extra[i].Audio)
+	}
+	for i := range r.Departures {
+		rename(&r.Departures[i].Audio)
+	}
+	for i := range r.Moved {
+		rename(&r.Moved[i].Audio)
+	}
+	for i := range r.Pickups {
+		rename(&r.Pickups[i].Audio)
+	}
+	for i := range r.Origins {
+		rename(&r.Origins[i].Audio)
 	}
 }

@@ -95,15 +95,16 @@ func countTexts(args []string) int {
 	return len(args)
 }
 
-// paceCollector trades memory for time, unless GOGC does. While aligning, the heap is large and nearly
-// free of pointers, so collecting often costs little. The rest of a build is the reverse.
+// paceCollector trades memory for time, unless GOGC does. While aligning, the heap is large and nearly free of
+// pointers, so collecting often costs little. Checking the written book makes the peak of a long text.
 func paceCollector(stage produce.Stage) {
-	if os.Getenv("GOGC") != "" {
-		return
-	}
-	if stage == produce.Aligning {
+	switch {
+	case os.Getenv("GOGC") != "":
+	case stage == produce.Aligning:
 		debug.SetGCPercent(35)
-	} else {
+	case stage == produce.Writing:
+		debug.SetGCPercent(50)
+	default:
 		debug.SetGCPercent(100)
 	}
 }
