@@ -90,10 +90,22 @@ func (w *writer) rightToLeft() bool {
 func firstHeading(body *node) string {
 	for e := range body.Walk() {
 		if isHeading(e) {
-			return xmltree.Collapse(e.Text())
+			return xmltree.Collapse(words(e))
 		}
 	}
 	return ""
+}
+
+// words returns the text of a heading, without its page numbers and references to notes.
+func words(e *node) string {
+	text := e.Data + e.Attr("alt")
+	if kind := e.Attr("epub:type"); kind == "noteref" || kind == "pagebreak" || e.Name == "br" {
+		return " "
+	}
+	for _, child := range e.Children {
+		text += words(child)
+	}
+	return text
 }
 
 // connect gives each element its place, and points each link at the document that now has its target.

@@ -14,7 +14,7 @@ import (
 )
 
 func TestSpansInThePublishersText(t *testing.T) {
-	madeID := regexp.MustCompile(` id="mo-\d+"`)
+	madeID := regexp.MustCompile(`( class="mo-text")? id="mo-\d+"`)
 	for _, test := range []struct{ name, body, want string }{
 		{"a whole element needs no span", `<p class="a">One only.</p><p id="own">Two.</p>`, `<p class="a"*>One only.</p><p id="own">Two.</p>`},
 		{"sentences", `<p>“One.” Two <i>words</i> here. </p>`, `<p><span*>“One.”</span> <span*>Two <i>words</i> here.</span> </p>`},

@@ -42,9 +42,14 @@ func outline(e *edition.Edition, play *edition.Play) (*edition.Edition, error) {
 	}
 	o.level = o.front
 	o.unit(o.front, "doctitle", contents.Title, e.Text.Book().Child("frontmatter").Child("doctitle"))
+	title := o.last
 	o.steps(play.Steps)
 
-	if book.Append(o.front); len(o.body.Children) > 0 {
+	// The book must open at its sound, which an unread title on a page of its own would not do.
+	if len(slices.Collect(o.front.Elements())) > 1 || len(o.Clips[title])+len(o.Extra[title]) > 0 {
+		book.Append(o.front)
+	}
+	if len(o.body.Children) > 0 {
 		book.Append(o.body)
 	}
 	root := element("dtbook", "xmlns", dtbook.Namespace, "version", dtbook.LatestVersion, "dir", e.Text.Book().Inherited("dir")).Append(book)

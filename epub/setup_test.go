@@ -158,7 +158,7 @@ func inNote(e *dtbook.Node) bool { return e != nil && (dtbook.IsNote(e) || inNot
 
 var (
 	sample  = testenv.Project("testdata", "sample", "book.xml")
-	awkward = filepath.Join("testdata", "awkward.xml")
+	awkward = testenv.Project("testdata", "awkward.xml")
 )
 
 // fromFile narrates a DTBook file, whose pictures are looked for among the sample's.

@@ -7,6 +7,16 @@ import (
 	"dtbkit/internal/xmltree"
 )
 
+// spanStyle keeps a publisher's rules for their own spans, such as the lines of a poem, away from those that wrap adds.
+const (
+	spanClass = "mo-text"
+	spanStyle = "span." + spanClass + ` {
+	display: inline !important; position: static !important; float: none !important; vertical-align: baseline !important;
+	margin: 0 !important; padding: 0 !important; font: inherit !important;
+}
+`
+)
+
 // point is a place in a text node, in bytes.
 type point struct {
 	node   *node
@@ -44,6 +54,7 @@ func wrap(from, to point, targets map[*node]bool) *node {
 	}
 	start, end := indexOf(first), indexOf(last)+1
 	span := &node{Name: strings.TrimSuffix(parent.Name, parent.Local()) + "span", Space: parent.Space, Parent: parent}
+	span.SetAttr("class", spanClass)
 	span.Append(parent.Children[start:end]...)
 	parent.Children = slices.Replace(parent.Children, start, end, span)
 	return span

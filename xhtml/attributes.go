@@ -24,7 +24,7 @@ func (c *converter) start(e *node, tag string) *node {
 		setLanguage(out, e.Attr("xml:lang"))
 	}
 	if tag == "q" || tag == "blockquote" {
-		set(out, "cite", WebAddress(e.Attr("cite")))
+		set(out, "cite", webAddress(e.Attr("cite")))
 	}
 	if c.modern {
 		setSemantics(out, e)

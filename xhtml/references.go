@@ -23,7 +23,7 @@ func (c *converter) link(e *node, in context) *node {
 	case in.noLink || dtbook.Name(e) == "a" && holdsNoteReference(e):
 		c.remark(e, "the link to %q was left out, as HTML allows no link within another; its text stays", written)
 	default:
-		if href = cmp.Or(c.inside(written), WebAddress(written)); href == "" {
+		if href = cmp.Or(c.inside(written), webAddress(written)); href == "" {
 			c.remark(e, "the link to %q was left out, as it leads neither to a place in the text nor to the web; its text stays", written)
 		}
 	}
@@ -64,9 +64,9 @@ var (
 	hostName     = regexp.MustCompile(`^[\pL\pM\pN]([\pL\pM\pN-]*[\pL\pM\pN])?(\.[\pL\pM\pN]([\pL\pM\pN-]*[\pL\pM\pN])?)*\.?$`)
 )
 
-// WebAddress returns a reference to something outside the book with all escaped that a URL may not hold,
+// webAddress returns a reference to something outside the book with all escaped that a URL may not hold,
 // or "" if it is no such reference.
-func WebAddress(reference string) string {
+func webAddress(reference string) string {
 	escape := func(part string) string {
 		return notInAddress.ReplaceAllStringFunc(part, func(found string) string {
 			if len(found) == len("%20") && found[0] == '%' {
