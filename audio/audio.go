@@ -2,7 +2,8 @@
 //
 // [Open] measures a recording by counting its frames, without decoding it. [Decode] then streams any
 // parts of it. Both decoders that it can use see only frames that our own scanner has vetted and
-// re-packed, so they give the same samples at the same times.
+// re-packed, so they give the same samples at the same times. A [LowBand] is enough for following
+// speech, and far quicker. [Recording.WriteMended] and [Convert] make a recording fit to ship.
 package audio
 
 import (

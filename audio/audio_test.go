@@ -215,6 +215,7 @@ func TestEveryWAVAgreesWithFFmpeg(t *testing.T) {
 			want := from16Bit(testenv.Run(t, "ffmpeg", "-i", path, "-f", "s16le", "-"))
 			r := mustOpen(t, path)
 			sameSound(t, decodeAll(t, Builtin, r.Whole()), want, 1)
+			sameSound(t, lowBandOf(t, r.Whole().LowBand(), 0, r.Samples), monoOf(t, r.Whole()), 0)
 			if r.Conforming != c.conforming {
 				t.Errorf("Conforming = %v", r.Conforming)
 			}
@@ -280,6 +281,14 @@ func FuzzOpen(f *testing.F) {
 		if err != nil {
 			return
 		}
+		var copied bytes.Buffer
+		if _, err := r.WriteMended(t.Context(), &copied); err == nil && r.Format == WAV {
+			if again, err := Open(fstest.MapFS{"a": {Data: copied.Bytes()}}, "a"); err != nil || again.Samples != r.Samples || again.NeedsMending() {
+				t.Errorf("mending gave %+v, %v", again, err)
+			}
+		}
+		b := r.Whole().LowBand()
+		lowBandOf(t, b, 0, b.Samples)
 		var count int64
 		err = Decode(t.Context(), Builtin, []Span{r.Whole()}, func(_ int, samples []float32) error {
 			count += int64(len(samples))

@@ -71,6 +71,10 @@ const blockSamples = 8192
 // Decode streams the spans, one after another, to sink as mono. Where channels would cancel each other, one is
 // inverted first. The samples of a span do not depend on where it starts. Several spans in one call share one ffmpeg process.
 func Decode(ctx context.Context, decoder Decoder, spans []Span, sink Sink) error {
+	return decodeMono(spans, sink, func(spans []Span, sink Sink) error { return DecodeChannels(ctx, decoder, spans, sink) })
+}
+
+func decodeMono(spans []Span, sink Sink, decodeChannels func([]Span, Sink) error) error {
 	blocks := make([]Span, len(spans))
 	for i, s := range spans {
 		if err := s.validate(); err != nil {
@@ -82,7 +86,7 @@ func Decode(ctx context.Context, decoder Decoder, spans []Span, sink Sink) error
 	}
 	var held []float32
 	current, at := -1, int64(0)
-	return DecodeChannels(ctx, decoder, blocks, func(i int, samples []float32) error {
+	return decodeChannels(blocks, func(i int, samples []float32) error {
 		span, channels := spans[i], spans[i].Recording.Channels
 		if channels == 1 {
 			return sink(i, samples)
@@ -126,7 +130,7 @@ func DecodeChannels(ctx context.Context, decoder Decoder, spans []Span, sink Sin
 		shifted := func(span int, samples []float32) error { return sink(first+span, samples) }
 		r := recordings[first]
 		if r.Format == WAV {
-			err = decodeWAV(ctx, spans[first], shifted)
+			err = decodeWAV(ctx, spans[first], r.wav.decodeWithLibrary, shifted)
 			continue
 		}
 		for end < len(spans) && recordings[end].Format == MP3 && recordings[end].Rate == r.Rate && recordings[end].Channels == r.Channels {

@@ -35,10 +35,11 @@ func (b LowBand) Decode(ctx context.Context, begin, end int64, use func(samples 
 	if r.mp3 != nil {
 		return part.decodeLowBand(ctx, layer3.New(r.Rate, int((part.Begin+r.mp3.delay)%step)), use)
 	}
-	return Decode(ctx, Builtin, []Span{part}, func(_ int, samples []float32) error {
+	sink := func(_ int, samples []float32) error {
 		use(samples)
 		return nil
-	})
+	}
+	return decodeMono([]Span{part}, sink, func(blocks []Span, sink Sink) error { return decodeWAV(ctx, blocks[0], r.wav.decodeQuickly, sink) })
 }
 
 func (s Span) decodeLowBand(ctx context.Context, decoder *layer3.Decoder, use func([]float32)) error {

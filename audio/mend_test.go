@@ -157,7 +157,7 @@ func TestWAVThatIsLongerThanItSays(t *testing.T) {
 		}
 	}
 	wave := testenv.ReadFile(t, master(t, 16000, 1))
-	if _, err := OpenFile(saved(t, "a.wav", wave, wave)); err == nil || !strings.Contains(err.Error(), "at 2s (byte 64044): a second WAV file is joined on") {
+	if _, err := OpenFile(saved(t, "a.wav", wave, []byte("LIST\x04\x00\x00\x00INFO"), wave)); err == nil || !strings.Contains(err.Error(), "at 2s (byte 64056): a second WAV file is joined on") {
 		t.Errorf("joined files: got %v", err)
 	}
 }

@@ -40,6 +40,9 @@ func newMixer(channels int, memory float64) *mixer {
 // mix works in place.
 func (m *mixer) mix(samples []float32) []float32 {
 	channels := len(m.phases)
+	if channels == 1 {
+		return samples
+	}
 	for c := 1; c < channels; c++ {
 		p, sign := &m.phases[c], float32(1)
 		*p = phase{p.sum * m.memory, p.difference * m.memory}
@@ -51,9 +54,9 @@ func (m *mixer) mix(samples []float32) []float32 {
 			samples[i] += sign * samples[i+c]
 		}
 	}
-	mono := samples[:len(samples)/channels]
+	mono, share := samples[:len(samples)/channels], 1/float32(channels)
 	for i := range mono {
-		mono[i] = samples[i*channels] / float32(channels)
+		mono[i] = samples[i*channels] * share
 	}
 	return mono
 }
@@ -78,7 +81,7 @@ func (r *Recording) OppositePhase(ctx context.Context) (bool, error) {
 
 func (p *phase) addSpan(ctx context.Context, s Span) error {
 	if s.Recording.mp3 == nil {
-		return decodeWAV(ctx, s, func(_ int, samples []float32) error {
+		return decodeWAV(ctx, s, s.Recording.wav.decodeQuickly, func(_ int, samples []float32) error {
 			p.add(samples, s.Recording.Channels, 1)
 			return nil
 		})

@@ -30,7 +30,7 @@ func Convert(ctx context.Context, source, target string) (remarks []string, err 
 	}
 	c := conversion{source: source, target: target}
 	if r, unread := OpenFile(source); unread == nil && r.Format == WAV { // ffmpeg believes a WAV's sizes
-		err = c.encode(ctx, r, func(sink Sink) error { return decodeWAV(ctx, r.Whole(), sink) })
+		err = c.encode(ctx, r, func(sink Sink) error { return decodeWAV(ctx, r.Whole(), r.wav.decodeWithLibrary, sink) })
 	} else {
 		err = c.decodeWithFFmpeg(ctx)
 	}

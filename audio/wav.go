@@ -10,13 +10,21 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"time"
 
 	goaudio "github.com/go-audio/audio"
 	"github.com/go-audio/wav"
 )
 
-func decodeWAV(ctx context.Context, span Span, sink Sink) error {
+// wavBlock is a run of a WAV file's samples, with room to decode it.
+type wavBlock struct {
+	file    []byte // room for a header, and then the samples' bytes
+	codes   []int
+	samples []float32
+}
+
+func decodeWAV(ctx context.Context, span Span, decode func(*wavBlock) error, sink Sink) error {
 	r := span.Recording
 	stride := int64(r.wav.width * r.Channels)
 	in, file, err := r.openAt(r.wav.offset + span.Begin*stride)
@@ -24,22 +32,15 @@ func decodeWAV(ctx context.Context, span Span, sink Sink) error {
 		return err
 	}
 	defer file.Close()
-	block := make([]byte, pcmHeaderSize+blockSamples*stride)
-	samples, codes := make([]float32, blockSamples*r.Channels), make([]int, blockSamples*r.Channels)
+	b := wavBlock{file: make([]byte, pcmHeaderSize+blockSamples*stride), samples: make([]float32, blockSamples*r.Channels)}
 	for at := span.Begin; at < span.End && ctx.Err() == nil; at += blockSamples {
 		count := int(min(blockSamples, span.End-at)) * r.Channels
-		data := block[pcmHeaderSize : pcmHeaderSize+count*r.wav.width]
-		if _, err := io.ReadFull(in, data); err != nil {
+		b.file, b.samples = b.file[:pcmHeaderSize+count*r.wav.width], b.samples[:count]
+		if _, err := io.ReadFull(in, b.file[pcmHeaderSize:]); err != nil {
 			return r.damaged(r.wav.offset+at*stride, at, "the file changed or cannot be read: %v", err)
 		}
-		if r.wav.encoding == wavPCM {
-			appendPCMHeader(block[:0], r.Rate, 1, r.wav.width, int64(len(data)))
-			err = decodePCM(block[:pcmHeaderSize+len(data)], r.wav.width, codes[:count], samples)
-		} else {
-			r.wav.decodeOther(data, samples[:count])
-		}
-		if err == nil {
-			err = sink(0, samples[:count])
+		if err = decode(&b); err == nil {
+			err = sink(0, b.samples)
 		}
 		if err != nil {
 			return err
@@ -48,18 +49,38 @@ func decodeWAV(ctx context.Context, span Span, sink Sink) error {
 	return ctx.Err()
 }
 
-// decodePCM takes a file under a header of our own, so that go-audio/wav never meets a recording's chunks and sizes.
-func decodePCM(file []byte, width int, codes []int, samples []float32) error {
-	count, err := wav.NewDecoder(bytes.NewReader(file)).PCMBuffer(&goaudio.IntBuffer{Data: codes})
-	if err != nil || count != len(codes) {
-		return fmt.Errorf("go-audio/wav read %d of %d samples: %w", count, len(codes), cmp.Or(err, io.ErrUnexpectedEOF))
+// decodeWithLibrary puts integers under a header of our own, so that go-audio/wav never meets a recording's chunks and sizes.
+func (l *wavLayout) decodeWithLibrary(b *wavBlock) error {
+	if l.encoding != wavPCM {
+		l.decodeOther(b.file[pcmHeaderSize:], b.samples)
+		return nil
 	}
-	centre, scale := 0, 1/float32(int64(1)<<(8*width-1))
-	if width == 1 {
+	appendPCMHeader(b.file[:0], minRate, 1, l.width, int64(len(b.file)-pcmHeaderSize))
+	b.codes = slices.Grow(b.codes[:0], len(b.samples))[:len(b.samples)]
+	count, err := wav.NewDecoder(bytes.NewReader(b.file)).PCMBuffer(&goaudio.IntBuffer{Data: b.codes})
+	if err != nil || count != len(b.codes) {
+		return fmt.Errorf("go-audio/wav read %d of %d samples: %w", count, len(b.codes), cmp.Or(err, io.ErrUnexpectedEOF))
+	}
+	centre, scale := 0, 1/float32(int64(1)<<(8*l.width-1))
+	if l.width == 1 {
 		centre = 128 // 8-bit samples are unsigned
 	}
-	for i, code := range codes {
-		samples[i] = float32(code-centre) * scale
+	for i, code := range b.codes {
+		b.samples[i] = float32(code-centre) * scale
+	}
+	return nil
+}
+
+// decodeQuickly gives the same samples for listening, where go-audio/wav would take most of the time.
+func (l *wavLayout) decodeQuickly(b *wavBlock) error {
+	if l.encoding != wavPCM || l.width == 1 {
+		return l.decodeWithLibrary(b)
+	}
+	// A sample is the top of the four bytes that end with it.
+	data, width, samples := b.file[pcmHeaderSize+l.width-4:], l.width, b.samples
+	own := int32(-1) << (32 - 8*width)
+	for i := range samples {
+		samples[i] = float32(int32(binary.LittleEndian.Uint32(data[i*width:i*width+4]))&own) * (1.0 / (1 << 31))
 	}
 	return nil
 }

@@ -139,13 +139,21 @@ func (r *Recording) trueDataSize(stated, present int64) (int64, error) {
 		return 0, err
 	}
 	defer file.Close()
-	switch head, _ := in.Peek(12); {
-	case isWAV(head):
-		return 0, r.damaged(end, stated/stride, "a second WAV file is joined on here, which players would not play; give the two as separate files")
-	case startsChunk(head, rest) || in.skipTag() && in.offset >= r.wav.fileSize-128:
-		return stated, nil
+	for {
+		head, _ := in.Peek(12)
+		switch {
+		case isWAV(head):
+			return 0, r.damaged(in.offset, stated/stride, "a second WAV file is joined on here, which players would not play; give the two as separate files")
+		case startsChunk(head, r.wav.fileSize-in.offset):
+			size := int64(binary.LittleEndian.Uint32(head[4:]))
+			_ = in.skip(8 + size + size%2) // the last byte of padding may be missing
+		case in.skipTag():
+		case in.offset == end:
+			return present, nil
+		default:
+			return stated, nil
+		}
 	}
-	return present, nil
 }
 
 // startsChunk reports whether head has a name in plain letters, and a size that fits into the room.

@@ -1,103 +1,175 @@
 package main
 
 import (
-	"bytes"
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
+	"testing/fstest"
+	"time"
+
+	"dtbkit/audio"
 )
 
-// book is a benchmark's input.
-type book struct {
-	name, source, audio string
-	files               []string
+// narration is the body of a DTBook, and its recordings.
+type narration struct {
+	head, body string
+	recordings []*audio.Recording
 }
 
-// makeBooks joins every corpus book, repeats times over, once as its many files and once as one.
-func makeBooks(corpus, work string, repeats int) (many, one book, err error) {
-	folder := filepath.Join(work, fmt.Sprintf("x%d", repeats))
-	many = book{name: "many files", source: filepath.Join(folder, "book.xml"), audio: filepath.Join(folder, "many")}
-	one = book{name: "one file", source: many.source, audio: filepath.Join(folder, "one.mp3")}
-	one.files = []string{one.audio}
-	sources, _ := filepath.Glob(filepath.Join(corpus, "narrated", "*", "clean.xml"))
+func (n narration) plus(more narration) narration {
+	return narration{more.head, n.body + more.body, slices.Concat(n.recordings, more.recordings)}
+}
+
+func (n narration) duration() (total time.Duration) {
+	for _, r := range n.recordings {
+		total += r.Duration()
+	}
+	return total
+}
+
+func narratedBooks() (books []benchmark) {
+	for _, times := range []int{1, 10} {
+		for _, rate := range []struct {
+			name, title string
+			load        func() (narration, error)
+		}{{"22k", "22.05 kHz", at22kHz}, {"44k", "44.1 kHz", at44kHz}} {
+			for _, form := range [][2]string{{"many", "many files"}, {"one", "one file"}} {
+				books = append(books, benchmark{fmt.Sprintf("%s-%s-x%d", rate.name, form[0], times), rate.title + ", " + form[1], func(folder string) error {
+					n, err := rate.load()
+					if err != nil {
+						return err
+					}
+					return n.write(folder, times, form[0] == "one")
+				}})
+			}
+		}
+	}
+	return books
+}
+
+// write repeats the narration, as links to its recordings or as one file of their frames.
+func (n narration) write(folder string, times int, asOne bool) error {
+	sound := filepath.Join(folder, "audio")
+	err := cmp.Or(writeSource(folder, n.head+"<bodymatter>"+strings.Repeat(n.body, times)+"</bodymatter></book></dtbook>\n"), os.Mkdir(sound, 0o755))
+	var joined []byte
+	for i, r := range slices.Repeat(n.recordings, times) {
+		if !asOne {
+			err = cmp.Or(err, os.Symlink(r.Name, filepath.Join(sound, fmt.Sprintf("%05d.mp3", i))))
+			continue
+		}
+		data, unread := os.ReadFile(r.Name)
+		joined, err = append(joined, data...), cmp.Or(err, unread)
+	}
+	if err != nil || !asOne {
+		return err
+	}
+	whole, err := audio.Open(fstest.MapFS{"joined": {Data: joined}}, "joined")
+	if err != nil {
+		return err
+	}
+	file, err := os.Create(filepath.Join(sound, "book.mp3"))
+	if err != nil {
+		return err
+	}
+	_, err = whole.WriteMended(context.Background(), file)
+	return cmp.Or(err, file.Close())
+}
+
+// readCorpus returns each narrated book, and all of them in one.
+func readCorpus() (books []narration, all narration, err error) {
+	sources, _ := filepath.Glob(filepath.Join(*corpus, "narrated", "*", "clean.xml"))
 	if len(sources) == 0 {
-		return many, one, fmt.Errorf("%s holds no narrated books", corpus)
+		return nil, all, fmt.Errorf("%s holds no narrated books", *corpus)
 	}
-	if err := errors.Join(os.RemoveAll(many.audio), os.MkdirAll(many.audio, 0o755)); err != nil {
-		return many, one, err
-	}
-	var head, body string
-	var recordings []string
 	for _, source := range sources {
 		text, err := os.ReadFile(source)
 		if err != nil {
-			return many, one, err
+			return nil, all, err
 		}
-		var rest string
-		head, rest, _ = strings.Cut(string(text), "<bodymatter>")
-		levels, _, _ := strings.Cut(rest, "</bodymatter>")
-		own, _ := filepath.Glob(filepath.Join(filepath.Dir(source), "audio", "*"))
-		body, recordings = body+levels, append(recordings, own...)
-	}
-	for i := range repeats * len(recordings) {
-		recording := recordings[i%len(recordings)]
-		many.files = append(many.files, filepath.Join(many.audio, fmt.Sprintf("%05d%s", i, filepath.Ext(recording))))
-		if err := os.Symlink(recording, many.files[i]); err != nil {
-			return many, one, err
+		var book narration
+		book.head, book.body, _ = strings.Cut(string(text), "<bodymatter>")
+		book.body, _, _ = strings.Cut(book.body, "</bodymatter>")
+		if book.recordings, err = openAll(filepath.Join(filepath.Dir(source), "audio")); err != nil {
+			return nil, all, err
 		}
+		books, all = append(books, book), all.plus(book)
 	}
-	joined, err := join(recordings, work)
-	if err != nil {
-		return many, one, err
-	}
-	return many, one, errors.Join(
-		os.WriteFile(many.source, []byte(head+"<bodymatter>"+strings.Repeat(body, repeats)+"</bodymatter></book></dtbook>\n"), 0o644),
-		os.WriteFile(one.audio, bytes.Repeat(joined, repeats), 0o644))
+	return books, all, nil
 }
 
-// join returns the recordings as one MP3 of bare frames in the commonest DAISY format, 22.05 kHz at 32 kbit/s.
-// It keeps the file in work, as encoding takes longer than the benchmark.
-func join(recordings []string, work string) ([]byte, error) {
-	path := filepath.Join(work, "joined.mp3")
-	if data, err := os.ReadFile(path); err == nil {
-		return data, nil
+func openAll(folder string) (recordings []*audio.Recording, err error) {
+	files, err := os.ReadDir(folder)
+	for _, file := range files {
+		r, unread := audio.OpenFile(filepath.Join(folder, file.Name()))
+		recordings, err = append(recordings, r), cmp.Or(err, unread)
 	}
-	var joined bytes.Buffer
-	encoder := exec.Command("lame", "--quiet", "-r", "-s", "22.05", "-m", "m", "-b", "32", "--resample", "22.05", "-q", "7", "-t", "-", "-")
-	encoder.Stdout = &joined
+	return recordings, err
+}
+
+// at44kHz takes the books that were recorded at 44.1 kHz, in turn, until they are about as long as the whole corpus. Nothing is encoded.
+func at44kHz() (n narration, err error) {
+	books, all, err := readCorpus()
+	books = slices.DeleteFunc(books, func(b narration) bool { return b.recordings[0].Rate != 44100 })
+	if err != nil || len(books) == 0 {
+		return n, cmp.Or(err, errors.New("the corpus has no book at 44.1 kHz"))
+	}
+	for i := 0; n.duration()+books[i].duration()/2 < all.duration(); i = (i + 1) % len(books) {
+		n = n.plus(books[i])
+	}
+	n.recordings = slices.DeleteFunc(n.recordings, func(r *audio.Recording) bool { return r.Rate != 44100 || r.Format != audio.MP3 })
+	return n, nil
+}
+
+// at22kHz is the whole corpus in the commonest DAISY format, 22.05 kHz at 32 kbit/s. It is encoded as one, and cut where its recordings end.
+func at22kHz() (narration, error) {
+	_, all, err := readCorpus()
+	if err == nil {
+		err = once(inWork("joined.mp3"), all.encode)
+	}
+	if err == nil {
+		err = once(inWork("pieces"), all.cut)
+	}
+	if err == nil {
+		all.recordings, err = openAll(inWork("pieces"))
+	}
+	return all, err
+}
+
+func (n narration) encode(path string) error {
+	encoder := exec.Command("lame", "--quiet", "-r", "-s", "22.05", "-m", "m", "-b", "32", "--resample", "22.05", "-q", "7", "-t", "-", path)
 	samples, err := encoder.StdinPipe()
 	if err == nil {
 		err = encoder.Start()
 	}
-	for i := 0; err == nil && i < len(recordings); i++ {
-		decoder := exec.Command("sox", "-R", "-V1", recordings[i], "-t", "raw", "-e", "signed", "-b", "16", "-c", "1", "-r", "22050", "-")
+	for i := 0; err == nil && i < len(n.recordings); i++ {
+		decoder := exec.Command("sox", "-R", "-V1", n.recordings[i].Name, "-t", "raw", "-e", "signed", "-b", "16", "-c", "1", "-r", "22050", "-")
 		decoder.Stdout = samples
 		err = decoder.Run()
 	}
 	if err != nil {
-		return nil, fmt.Errorf("joining the recordings needs lame and sox: %w", err)
+		return fmt.Errorf("joining the recordings needs lame and sox: %w", err)
 	}
-	if err := errors.Join(samples.Close(), encoder.Wait()); err != nil {
-		return nil, err
-	}
-	return joined.Bytes(), os.WriteFile(path, joined.Bytes(), 0o644)
+	return errors.Join(samples.Close(), encoder.Wait())
 }
 
-// repeatText writes a DTBook whose body stands in it so many times, each with ids of its own.
-func repeatText(source, target string, times int) error {
-	text, err := os.ReadFile(source)
-	if err != nil {
-		return err
+func (n narration) cut(folder string) error {
+	const frameSize, frameTime = 104, 576 * time.Second / 22050
+	data, err := os.ReadFile(inWork("joined.mp3"))
+	err = cmp.Or(err, os.Mkdir(folder, 0o755))
+	var owed time.Duration
+	for i, r := range n.recordings {
+		size := 0
+		for owed += r.Duration(); size+frameSize <= len(data) && (owed > 0 || i == len(n.recordings)-1); owed -= frameTime {
+			size += frameSize + int(data[size+2]>>1&1) // and any byte of padding
+		}
+		err = cmp.Or(err, os.WriteFile(filepath.Join(folder, fmt.Sprintf("%03d.mp3", i)), data[:size], 0o644))
+		data = data[size:]
 	}
-	start, end := bytes.Index(text, []byte("<bodymatter")), bytes.LastIndex(text, []byte("</bodymatter>"))
-	start += bytes.IndexByte(text[start:], '>') + 1
-	body := string(text[start:end])
-	for i := 1; i < times; i++ {
-		prefix := fmt.Sprintf("c%d-", i)
-		body += strings.NewReplacer(` id="`, ` id="`+prefix, `="#`, `="#`+prefix, ` imgref="`, ` imgref="`+prefix).Replace(string(text[start:end]))
-	}
-	return os.WriteFile(target, []byte(string(text[:start])+body+string(text[end:])), 0o644)
+	return err
 }
