@@ -12,6 +12,7 @@ import (
 
 	"dtbkit/convert"
 	"dtbkit/internal/litter"
+	"dtbkit/internal/xmltree"
 	"dtbkit/produce"
 )
 
@@ -62,36 +63,41 @@ func readable(path string) error {
 }
 
 // findSources tells source documents by their content. A package stands for the text that it lists.
-func findSources(folder string) ([]string, error) {
-	isBackup := endsIn(".bak", ".orig", ".old", ".tmp", "~")
-	paths, err := filesIn(folder, func(name string) bool { return !isBackup(name) })
-	var texts, packages []string
-	for _, path := range paths {
-		if format := convert.DetectFile(path); format == convert.Package {
-			packages = append(packages, path)
-		} else if format != "" {
-			texts = append(texts, path)
-		}
-	}
-	if len(packages) > 0 {
-		return packages, err
-	}
-	return texts, err
+func findSources(folder string) ([]string, convert.Format, error) {
+	paths, err := filesIn(folder, func(string) bool { return true })
+	sources, format := convert.Choose(slices.DeleteFunc(paths, func(path string) bool { return readable(path) != nil }))
+	return sources, format, err
 }
 
 func findSource(folder string) (string, error) {
-	sources, err := findSources(folder)
+	sources, format, err := findSources(folder)
 	if err != nil {
 		return "", err
 	}
-	if len(sources) > 0 {
-		return atMostOne("source documents", sources)
-	}
-	// One that is too damaged to be recognised gets a better message from its reader.
-	if others, _ := filesIn(folder, endsIn(".xml")); len(others) == 1 {
+	// One that is too damaged to be recognised gets a better message from its reader, and must not give way to the notes beside it.
+	if others, _ := filesIn(folder, endsIn(".xml")); len(others) == 1 && (len(sources) == 0 || format.Joins() && !isWellFormed(others[0])) {
 		return others[0], readable(others[0])
 	}
-	return "", fmt.Errorf("%s has no source document; expected one DTBook, BookX, Project Gutenberg XML or package file", folder)
+	switch {
+	case len(sources) == 0:
+		return "", fmt.Errorf("%s has no source document; expected a DTBook, BookX, Project Gutenberg XML, package, EPUB, Word, HTML, Markdown or text file", folder)
+	case len(sources) > 1 && format.Joins():
+		return folder, nil
+	}
+	return atMostOne("source documents", sources)
+}
+
+func isWellFormed(path string) bool {
+	if readable(path) != nil {
+		return false
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer file.Close()
+	_, err = xmltree.Parse(file, path, nil)
+	return err == nil
 }
 
 // foldersCalled finds a sub-folder under any case.

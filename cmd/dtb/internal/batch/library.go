@@ -60,7 +60,7 @@ func Plan(library, output string, settings Settings, force bool) ([]Job, error) 
 			continue // the output of some batch
 		}
 		if inside(folder, realOutput) {
-			if sources, _ := findSources(folder); len(sources) > 0 {
+			if sources, _, _ := findSources(folder); len(sources) > 0 {
 				return refuse("the output %s lies in the book %s; choose another folder", output, entry.Name())
 			}
 			continue
