@@ -67,6 +67,8 @@ type Encoding struct {
 	Rate, Channels int // of the samples; the file has as many channels
 	OutRate        int // of the file
 	BitRate        int // in kbit/s
+	// Quick leaves out LAME's search for scale factors, which takes a third of its time and does little for speech.
+	Quick bool
 	// Tags are names that ffmpeg knows, such as title and album, with their values. They go into an ID3v2.3 tag, which old players read.
 	Tags [][2]string
 }
@@ -99,6 +101,9 @@ func EncodeMP3(ctx context.Context, target string, e Encoding, feed func(write f
 		"-probesize", "32", "-f", "f32le", "-ar", strconv.Itoa(e.Rate), "-ac", strconv.Itoa(e.Channels), "-i", "pipe:0",
 		"-filter_threads", "1", "-ar", strconv.Itoa(e.OutRate), "-c:a", "libmp3lame", "-b:a", strconv.Itoa(e.BitRate) + "k",
 		"-write_xing", "0", "-id3v2_version", strconv.Itoa(3 * min(1, len(e.Tags))), "-bitexact", "-flush_packets", "0",
+	}
+	if e.Quick {
+		args = append(args, "-compression_level", "7")
 	}
 	for _, tag := range e.Tags {
 		args = append(args, "-metadata", tag[0]+"="+tag[1])
