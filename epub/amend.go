@@ -1,6 +1,8 @@
 package epub
 
 import (
+	"net/url"
+	"path"
 	"slices"
 	"strings"
 	"time"
@@ -24,6 +26,16 @@ func (k *keeper) removeMetadata(test func(*node) bool) (removed bool) {
 	return removed
 }
 
+// mendManifest names each file as it is spelled, since importing forgives what reading systems do not.
+func (k *keeper) mendManifest() {
+	for _, item := range k.book.Items {
+		written, err := url.PathUnescape(item.Href)
+		if !item.Missing && !item.Remote && (err != nil || path.Join(path.Dir(k.book.Path), written) != item.Path) {
+			item.Element.SetAttr("href", href(k.book.Path, item.Path))
+		}
+	}
+}
+
 // amendMetadata keeps the publisher's metadata, but for what the producer changed, what EPUB 3 demands and what is no longer true.
 func (k *keeper) amendMetadata() {
 	e, root := k.edition, k.book.Tree.Root
@@ -38,16 +50,19 @@ func (k *keeper) amendMetadata() {
 			k.settle("Publisher", entry.Value, true)
 		}
 	}
-	if e.UID != k.book.UID {
+	unique := k.book.Identifier()
+	if e.UID != k.book.UID || unique == nil {
 		identifier := k.dublinCore("identifier", e.UID)
 		if slices.ContainsFunc(k.book.Items, func(item *ocf.Item) bool { return item.Obfuscated }) && k.book.UID != "" {
 			k.tell(k.book.Path, 0, "the book's fonts are locked to its identifier %q, which stays; %q was added beside it", k.book.UID, e.UID)
 		} else {
-			k.book.UID = e.UID
-			identifier.SetAttr("id", k.ids.fresh("identifier"))
-			root.SetAttr("unique-identifier", identifier.Attr("id"))
+			k.book.UID, unique = e.UID, identifier
 		}
 	}
+	if unique.Attr("id") == "" {
+		unique.SetAttr("id", k.ids.fresh("identifier"))
+	}
+	root.SetAttr("unique-identifier", unique.Attr("id"))
 	if root.Attr("xml:lang") == "" {
 		root.SetAttr("xml:lang", k.language())
 	}

@@ -56,6 +56,7 @@ func (w *writer) writeOriginal(original *Original) error {
 	if k.upgrade {
 		k.upgradePackage()
 	}
+	k.mendManifest()
 	k.amendMetadata()
 
 	play := k.playInPlace()

@@ -159,3 +159,18 @@ func FuzzOriginal(f *testing.F) {
 		same(t, "clips", sounds(after.plays(t)), sounds(plays(e)))
 	})
 }
+
+func TestACarelessBookIsNarratedToo(t *testing.T) {
+	before := publisher("2.0", "", map[string]string{
+		"a.xhtml": `<HTML><body><h1>Ebb</h1><p>It goes&nbsp;out. It comes back.<p>Twice<br>a day.`,
+		"b.xhtml": `<?xml version="1.0" encoding="ISO-8859-1"?>` + page("<p>Caf\xe9. Open.</p>"),
+	})
+	before.files["OPS/book.opf"].Data = []byte(strings.NewReplacer(`href="b.xhtml"`, `href="B.xhtml"`, `identifier="uid"`, `identifier="none"`).Replace(before.text("OPS/book.opf")))
+	e, options := fromEPUB(t, before.files, dtbook.Sentence, 0)
+	book := write(t, e, options)
+	same(t, "clips", book.plays(t), plays(e))
+	contains(t, book.text("OPS/book.opf"), `href="b.xhtml"`, `unique-identifier="uid"`)
+	contains(t, book.text("OPS/a.xhtml"), `xmlns="http://www.w3.org/1999/xhtml"`, "<title>Tides</title>")
+	contains(t, book.text("OPS/b.xhtml"), "Café.")
+	contains(t, book.text("OPS/nav.xhtml"), ">Ebb</a>")
+}
