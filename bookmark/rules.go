@@ -30,7 +30,7 @@ var (
 	ruleOrder     = finding.Should("bmk-hilite-order", "A highlight does not end before it starts.")
 	ruleNoteAudio = finding.Must("bmk-note-audio", "A spoken note's file exists, is MP3, WAV or AAC, and holds the note's clip.")
 	ruleForm      = finding.Should("bmk-form", "A bookmark file has the plain 2005 form, without the liberties that some players take.")
-	ruleProof     = finding.Must("bmk-proof", "Marks at the start, middle and end of every par lead back there, by time and by character, once written and read.")
+	ruleProof     = finding.Must("bmk-proof", "Marks at the start, middle and end of every par lead back there, by time and by character, and survive a bookmark file.")
 )
 
 // Rules returns the rules that findings name. Prove reports the last, and Verify the others.

@@ -83,8 +83,8 @@ var breaches202 = map[string][]edit{
 	"d202-meta-type":  {inNCC("audioFullText", "textNcc")},
 
 	"d202-ncc-title":    {inNCC(` class="title"`, "")},
-	"d202-ncc-children": {inNCC(` id="n4"`, ""), together(entryCount("6"), inNCC("</body>", `<p id="n6"><a href="2.smil#p9">End</a></p></body>`)), inNCC("</body>", "End</body>")},
-	"d202-ncc-anchor":   {inNCC("Low water", "<em>Low</em> water"), inNCC("Low water</a>", "Low</a> water")},
+	"d202-ncc-children": {inNCC(` id="n4"`, ""), inNCC(` id="n4"`, ` id="n4" xml:lang="fr"`), together(entryCount("6"), inNCC("</body>", `<p id="n6"><a href="2.smil#p9">End</a></p></body>`)), inNCC("</body>", "End</body>")},
+	"d202-ncc-anchor":   {inNCC(`#p6"`, `#p6" title="Ebb"`), inNCC("Low water", "<em>Low</em> water"), inNCC("Low water</a>", "Low</a> water")},
 	"d202-ncc-label":    {inNCC(">Mud<", "> <")},
 	"d202-ncc-href":     {inNCC("#p4", "#q"), inNCC("#p6", "#none"), inNCC("2.smil#p7", "text.html#mud"), inNCC("2.smil#p7", "2.smil")},
 	"d202-ncc-span":     {together(entryCount("6"), inNCC("</body>", `<span class="figure" id="n6"><a href="2.smil#p9">End</a></span></body>`))},
@@ -178,6 +178,7 @@ func TestOldBooksAreStillHeldToPlaying(t *testing.T) {
 func TestSlightFaultsOf202AreWarnings(t *testing.T) {
 	for rule, slight := range map[string]edit{
 		"d202-clip-eof":     inOne(`clip-begin="npt=4.000s" clip-end="npt=5.000s"`, `clip-begin="npt=4.050s" clip-end="npt=5.050s"`),
+		"d202-par":          inOne(` endsync="last"`, ""),
 		"d202-meta-count":   dropLines(nccName, "dc:creator"),
 		"d202-meta-tally":   inNCC(`depth" content="2`, `depth" content="3`),
 		"d202-smil-reached": duplicate("2.smil", "3.smil"),
@@ -208,6 +209,9 @@ func TestFolderNCCAndZipAgree(t *testing.T) {
 	folder := f.save()
 	for _, path := range []string{folder, filepath.Join(folder, nccName), f.zip()} {
 		expectRules(t, checkPath(t, path, Options{}), "d202-time-total")
+	}
+	if _, err := Path(t.Context(), filepath.Join(folder, "1.smil"), Options{}); err == nil || !strings.Contains(err.Error(), "part of a DAISY 2.02 book") {
+		t.Errorf("a SMIL file by itself gave %v", err)
 	}
 	bothVolumes(inNCC("Low water", "High water"))(f)
 	expectRules(t, checkPath(t, f.zip(), Options{}), "d202-set-same")

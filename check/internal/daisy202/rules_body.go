@@ -19,7 +19,7 @@ var bodyRules = []rule{
 			p.Fault(first.node, `the first entry is %s in <%s>, expected the book's title in <h1 class="title">`, first, first.Name)
 		}
 	}),
-	must("d202-ncc-children", nccFile|since202, "The body holds only `h1` to `h6`, `span`, and `div` of the class `group`, each with an id.", func(p *pass) {
+	must("d202-ncc-children", nccFile|since202, "The body holds only `h1` to `h6`, `span`, and `div` of the class `group`, each with an id and no other attribute but a class.", func(p *pass) {
 		for _, n := range p.FirstOr("body").Children {
 			switch name := n.Local(); {
 			case n.Kind == xmltree.Text && inspect.TextOf(n) != "":
@@ -29,10 +29,12 @@ var bodyRules = []rule{
 				p.Fault(n, `<%s> is no entry; expected h1 to h6, span or <div class="group">`, n.Name)
 			case n.Attr("id") == "":
 				p.Fault(n, "the entry %s lacks an id", entry{node: n})
+			default:
+				p.expectAttributes(n, "id", "class")
 			}
 		}
 	}),
-	must("d202-ncc-anchor", nccFile|since202, "An entry holds exactly one `a`, and that holds only text.", func(p *pass) {
+	must("d202-ncc-anchor", nccFile|since202, "An entry holds exactly one `a`, which holds only text and has no other attributes than `href`, `id` and `rel`.", func(p *pass) {
 		for _, e := range p.entries {
 			inside := slices.Collect(e.Walk())[1:]
 			switch {
@@ -43,6 +45,8 @@ var bodyRules = []rule{
 				p.Fault(extra, "the entry %s may hold only one <a> with plain text, but has <%s> too", e, extra.Name)
 			case inspect.TextOf(e.node) != inspect.TextOf(e.link):
 				p.Fault(e.node, "the entry %s has text outside its <a>", e)
+			default:
+				p.expectAttributes(e.link, "href", "id", "rel", "shape")
 			}
 		}
 	}),
@@ -55,7 +59,7 @@ var bodyRules = []rule{
 	}),
 	must("d202-ncc-href", nccFile, "An entry leads to a `par` or `text` in a SMIL file.", func(p *pass) {
 		for _, e := range p.entries {
-			if e.link != nil {
+			if e.link != nil && !e.away {
 				p.expectPar(e.link)
 			}
 		}
@@ -104,6 +108,15 @@ var bodyRules = []rule{
 			}
 		}
 	}),
+}
+
+// expectAttributes reports the first use of any other attribute on an element of this name.
+func (p *pass) expectAttributes(n *node, allowed ...string) {
+	for _, a := range n.Attrs {
+		if !slices.Contains(allowed, a.Name) && !strings.HasPrefix(a.Name, "xmlns") && p.First(n.Name, a.Name) {
+			p.Fault(n, "<%s> may not have %s in the NCC; later ones are not listed", n.Name, a.Name)
+		}
+	}
 }
 
 // expectPar reports a link that leads to no par or text of a SMIL file.

@@ -199,14 +199,12 @@ func checkMultimediaType(p *pass) {
 	if !slices.Contains(multimediaTypes, kind) {
 		return
 	}
-	clips, shown := 0, map[*node]bool{}
+	clips, shown := 0, 0
 	for _, f := range p.order {
 		clips += len(f.Clips)
-		for _, text := range f.Each("text") {
-			if t, ok := p.Into(f, text, "src", textFile); ok {
-				shown[t.Element] = true
-			}
-		}
+	}
+	for _, elements := range p.synced {
+		shown += len(elements)
 	}
 	switch audioOnly := kind == "audioOnly" || kind == "audioNcc"; {
 	case len(p.order) == 0:
@@ -216,7 +214,7 @@ func checkMultimediaType(p *pass) {
 		p.Fault(n, "the book is %s, but it has no sound; expected textNcc", kind)
 	case !audioOnly && !p.Has(textFile):
 		p.Fault(n, "the book is %s, but it has no text; expected audioNcc", kind)
-	case audioOnly && len(shown) > 2*len(p.entries):
-		p.Fault(n, "the book is %s, but it has text for %d passages, which players then do not show", kind, len(shown))
+	case audioOnly && shown > 2*len(p.entries):
+		p.Fault(n, "the book is %s, but it has text for %d passages, which players then do not show", kind, shown)
 	}
 }

@@ -1,6 +1,7 @@
 package daisy202
 
 import (
+	"cmp"
 	"regexp"
 	"slices"
 	"strings"
@@ -54,10 +55,15 @@ var smilRules = []rule{
 			p.Fault(region, "<region> must have an id and no other attribute")
 		}
 	}),
-	must("d202-smil-seq", smilFile|since202, "The body is one `seq`, which holds pars and the seqs of notes.", func(p *pass) {
+	must("d202-smil-seq", smilFile|since202, "The body is one `seq`, which holds at least one `par`, and the seqs of notes.", func(p *pass) {
 		main := mainSeq(p.File)
-		if main == nil || len(main.Children) == 0 {
+		switch {
+		case main == nil:
 			p.Fault(p.FirstOr("body"), "<body> must hold one <seq> around all that plays")
+		case p.aside[p.File]: // a message may be bare sound
+			return
+		case main.Child("par") == nil && (len(main.Children) == 0 || main.Child("seq") != nil):
+			p.Fault(main, "the main <seq> must hold at least one <par> of its own")
 		}
 		for child := range main.Elements() {
 			if child.Local() != "par" && child.Local() != "seq" {
@@ -65,10 +71,10 @@ var smilRules = []rule{
 			}
 		}
 	}),
-	must("d202-par", smilFile|since202, "A `par` has `endsync=\"last\"`, one `text`, and at most one `audio` or one `seq` of them. An `img` may go with audio.", checkPars),
+	must("d202-par", smilFile|since202, "A `par` has `endsync=\"last\"`, one `text`, and at most one `audio` or one `seq` of them. An `img` may go with audio. An `endsync` that is left to the DTD is a warning.", checkPars),
 	must("d202-smil-id", smilFile|since202, "Every `text` and `audio` has an id.", func(p *pass) {
 		for _, name := range []string{"text", "audio"} {
-			p.faultOnce(name, func(n *node) bool { return n.Attr("id") == "" }, "<"+name+"> lacks an id")
+			p.faultOnce(finding.Error, name, func(n *node) bool { return n.Attr("id") == "" }, "<"+name+"> lacks an id")
 		}
 	}),
 	must("d202-text-src", smilFile, "A `text` names an id in a text file or in the NCC.", func(p *pass) {
@@ -78,7 +84,7 @@ var smilRules = []rule{
 	}),
 	must("d202-clip-attrs", smilFile, "An `audio` names a recording, and has `clip-begin` and `clip-end`, which are clock values.", checkClipAttributes),
 	should("d202-clip-form", smilFile|since202, "Clip times have the form `npt=12.345s`.", func(p *pass) {
-		p.faultOnce("audio", func(n *node) bool {
+		p.faultOnce(finding.Warning, "audio", func(n *node) bool {
 			return slices.ContainsFunc(clipEdges, func(edge string) bool { return inspect.IsClock(n.Attr(edge)) && !secondsForm.MatchString(n.Attr(edge)) })
 		}, "the clip's times should be seconds in the form npt=12.345s, which is all that some players read")
 	}),
@@ -109,7 +115,7 @@ func mainSeq(f *file) *node {
 }
 
 // faultOnce reports the first element of a name that is faulty, and counts the others, as a tool errs in the same way throughout.
-func (p *pass) faultOnce(name string, faulty func(*node) bool, message string) {
+func (p *pass) faultOnce(severity finding.Severity, name string, faulty func(*node) bool, message string) {
 	var found []*node
 	for _, n := range p.Each(name) {
 		if faulty(n) {
@@ -120,12 +126,13 @@ func (p *pass) faultOnce(name string, faulty func(*node) bool, message string) {
 		message += " (and " + prose.Plural(len(found)-1, "more element") + " in this file)"
 	}
 	if len(found) > 0 {
-		p.Fault(found[0], "%s", message)
+		p.FaultAs(severity, found[0], "%s", message)
 	}
 }
 
 func checkPars(p *pass) {
-	p.faultOnce("par", func(n *node) bool { return n.Attr("endsync") != "last" }, `<par> must have endsync="last"`)
+	p.faultOnce(finding.Error, "par", func(n *node) bool { return cmp.Or(n.Attr("endsync"), "last") != "last" }, `endsync of <par> must be "last"`)
+	p.faultOnce(finding.Warning, "par", func(n *node) bool { return n.Attr("endsync") == "" }, `<par> should write out endsync="last", as players do not read the DTD`)
 	for _, par := range p.Each("par") {
 		var texts, sounds, images int
 		var stray *node
@@ -173,7 +180,7 @@ func checkClipAttributes(p *pass) {
 		}
 	}
 	if !p.old() {
-		p.faultOnce("audio", lacksEdge, "<audio> must have both clip-begin and clip-end, written with a hyphen")
+		p.faultOnce(finding.Error, "audio", lacksEdge, "<audio> must have both clip-begin and clip-end, written with a hyphen")
 	}
 }
 

@@ -37,11 +37,9 @@ func checkBackLinks(p *pass) {
 		}
 	}
 	var lacking []*node
-	for _, f := range p.order {
-		for _, text := range f.Each("text") {
-			if t, ok := p.Into(f, text, "src", textFile); ok && t.File == p.File && !linked[t.Element] && inspect.TextOf(t.Element) != "" {
-				linked[t.Element], lacking = true, append(lacking, t.Element)
-			}
+	for _, n := range p.synced[p.File] {
+		if !linked[n] && inspect.TextOf(n) != "" {
+			lacking = append(lacking, n)
 		}
 	}
 	if len(lacking) > 0 {

@@ -24,6 +24,9 @@ type volume struct {
 	// aside has those that ask for another disc, or repeat the title on a later one.
 	aside map[*file]bool
 
+	// synced has, for each text file, the elements that are shown with what plays, once each.
+	synced map[*file][]*node
+
 	number, of int       // from ncc:setInfo; 0 if that is absent or wrong
 	set        []*volume // those that are checked together
 }
@@ -81,6 +84,7 @@ func (v *volume) load(ctx context.Context, name string) error {
 	v.number, v.of = parseSetInfo(info)
 	v.findEntries()
 	v.findOrder()
+	v.findSynced()
 	return nil
 }
 
@@ -127,6 +131,18 @@ func (v *volume) findOrder() {
 	}
 	for _, f := range v.All(smilFile) {
 		f.Elsewhere = v.split() && f.Missing && !played[f]
+	}
+}
+
+func (v *volume) findSynced() {
+	v.synced = map[*file][]*node{}
+	seen := map[*node]bool{}
+	for _, f := range v.order {
+		for _, text := range f.Each("text") {
+			if t, ok := v.Into(f, text, "src", textFile); ok && !seen[t.Element] {
+				seen[t.Element], v.synced[t.File] = true, append(v.synced[t.File], t.Element)
+			}
+		}
 	}
 }
 

@@ -20,9 +20,13 @@ const bookmarkProof = "bmk-proof"
 // Check checks the book whose package file is name in fsys or, if alone is set, that file by itself.
 func Check(ctx context.Context, fsys fs.FS, name string, alone bool, options inspect.Options, log *finding.Log) (inspect.Found, error) {
 	s := &subject{Book: inspect.NewBook(fsys, options), log: log, shownBy: map[*file][]textLink{}}
+	var err error
 	if alone {
-		s.loadAlone(name)
-	} else if err := s.loadBook(ctx, name); err != nil {
+		err = s.loadAlone(name)
+	} else {
+		err = s.loadBook(ctx, name)
+	}
+	if err != nil {
 		return inspect.Found{}, err
 	}
 	if err := inspect.Run(ctx, s.Book, s, conformanceRules(), log); err != nil {

@@ -9,6 +9,8 @@ import (
 	"dtbkit/check/internal/inspect"
 
 	"dtbkit/internal/finding"
+	"dtbkit/internal/grammar"
+	"dtbkit/internal/ocf"
 )
 
 func (s *subject) add(name string, item *node) *file {
@@ -18,7 +20,7 @@ func (s *subject) add(name string, item *node) *file {
 	return f
 }
 
-func (s *subject) loadAlone(name string) {
+func (s *subject) loadAlone(name string) error {
 	s.WhyAlone = "the file was checked by itself, without its book"
 	f := s.add(name, nil)
 	if f.Kind&anyXML == 0 {
@@ -28,6 +30,23 @@ func (s *subject) loadAlone(name string) {
 		s.found.Standard = fmt.Sprint("Z39.86-", f.Grammar.Edition)
 	}
 	s.measureClips()
+	if format := otherFormat(f); format != "" {
+		return fmt.Errorf("%s is part of %s, whose files are not checked by themselves; name the book", name, format)
+	}
+	return nil
+}
+
+// otherFormat names the format that a file plainly belongs to, if that is not DAISY 3.
+func otherFormat(f *file) string {
+	if f.Doc == nil {
+		return ""
+	}
+	if g, named := grammar.Identify202(f.Doc); named && g.Root == "smil" {
+		return "a DAISY 2.02 book"
+	} else if space := f.Root().Space; space == ocf.OverlayNamespace || space == ocf.PackageNamespace {
+		return "an EPUB"
+	}
+	return ""
 }
 
 func (s *subject) loadBook(ctx context.Context, packagePath string) error {

@@ -29,6 +29,10 @@ var ncxRules = []rule{
 		required, _ := p.ncxMetas()
 		for _, name := range required {
 			p.expectOneMeta("head", name)
+			// In the 2005 edition each number has a rule of its own.
+			if n, value := p.Meta(name); n != nil && p.editionOf(p.File) == 2002 && strings.Contains(strings.ToLower(name), "page") && !inspect.IsDigits(value) {
+				p.Fault(n, "%s is %q, expected an integer", name, value)
+			}
 		}
 	}),
 	should("ncx-generator", ncxFile, "The head has one `dtb:generator`.", func(p *pass) { p.expectOneMeta("head", "dtb:generator") }),

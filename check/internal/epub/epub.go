@@ -69,7 +69,7 @@ func Check(ctx context.Context, fsys fs.FS, options inspect.Options, log *findin
 	if _, err := ocf.Open(fsys); errors.As(err, new(*ocf.ProtectedError)) { // its other faults are for the rules
 		return found, err
 	}
-	s := &subject{Book: inspect.NewBook(fsys, options), spine: map[*file]bool{}}
+	s := &subject{Book: inspect.NewBook(fsys, options), spine: map[*file]bool{}, played: map[*file]bool{}}
 	if err := s.load(ctx); err != nil {
 		return found, err
 	}

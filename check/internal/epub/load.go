@@ -18,6 +18,7 @@ type subject struct {
 	nav       *file
 	version   string
 	spine     map[*file]bool
+	played    map[*file]bool     // the recordings of the overlays
 	refining  map[string][]*node // media:duration by the id that it refines
 }
 
@@ -78,6 +79,9 @@ func (s *subject) load(ctx context.Context) error {
 	}
 	for _, f := range s.All(overlayFile) {
 		s.MeasureClips(f, "clipBegin", "clipEnd", true)
+		for _, c := range f.Clips {
+			s.played[c.Recording] = true
+		}
 	}
 	return nil
 }

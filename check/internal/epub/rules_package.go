@@ -87,9 +87,6 @@ func checkPackage(p *pass) {
 }
 
 func checkAudioType(p *pass) {
-	played := slices.ContainsFunc(p.All(overlayFile), func(f *file) bool {
-		return slices.ContainsFunc(f.References, func(r *inspect.Reference) bool { return p.ByPath[r.Path] == p.File })
-	})
 	actual, wanted := p.Actual, ""
 	if p.Sound != nil {
 		actual = string(p.Sound.Format)
@@ -103,7 +100,7 @@ func checkAudioType(p *pass) {
 		wanted = "audio/ogg; codecs=opus"
 	}
 	switch written := p.Item.Attr("media-type"); {
-	case !played:
+	case !p.played[p.File]:
 	case p.Missing || p.Unopened() != nil || inspect.IsRefusal(p.Err) || p.Damage != nil:
 		p.SkipFile(p.File)
 	case p.Err != nil:
