@@ -165,8 +165,10 @@ func (s subject) inspect(ctx context.Context, o Options, log *finding.Log) (foun
 	default:
 		return daisy3.Check(ctx, s.FS, s.Main, s.alone, options, log)
 	}
-	if err == nil && found.Audible != nil && !found.Refused {
-		found.Audible.Book, _ = (&shelf.Book{Source: s.Source}).Timeline() // its faults have been reported
+	if found.Playable != nil {
+		source := *s.Source
+		source.FS = found.Playable
+		found.Audible.Book, _ = (&shelf.Book{Source: &source}).Timeline() // its faults have been reported
 	}
 	return found, err
 }

@@ -138,3 +138,19 @@ func TestRealEPUBs(t *testing.T) {
 		}
 	}
 }
+
+// What we call an error, EPUBCheck does too. The first breach of each rule is tried, but for those that it is blind to.
+func TestErrorsAgreeWithEPUBCheck(t *testing.T) {
+	names, books := []string{"the sound book"}, []string{load(t, "epub").epub(func(*zip.FileHeader) {})}
+	for _, rule := range slices.Sorted(maps.Keys(epubBreaches)) {
+		f := load(t, "epub")
+		if epubBreaches[rule][0](f); f.check(Options{}).Fails(Error) && !slices.Contains([]string{"mo-clip-eof", "mo-duration-clips", "epub-audio-type", "mo-class"}, rule) {
+			names, books = append(names, rule), append(books, f.epub(func(*zip.FileHeader) {}))
+		}
+	}
+	for i, messages := range testenv.EPUBCheck(t, books...) {
+		if len(messages) > 0 != (i > 0) {
+			t.Errorf("%s: EPUBCheck says %v", names[i], messages)
+		}
+	}
+}

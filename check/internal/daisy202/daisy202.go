@@ -6,13 +6,10 @@ package daisy202
 import (
 	"context"
 	"io/fs"
-	"maps"
 	"slices"
 	"sync"
 
-	"dtbkit/audio"
 	"dtbkit/check/internal/inspect"
-	"dtbkit/check/internal/listen"
 	"dtbkit/internal/finding"
 	"dtbkit/smil"
 )
@@ -88,11 +85,11 @@ func Check(ctx context.Context, fsys fs.FS, nccs []string, options inspect.Optio
 	_, title := meta(set[0].ncc, "dc:title")
 	found = inspect.Found{Title: finding.Shorten(title), Standard: "DAISY " + set[0].version}
 	if options.Listen {
-		found.Audible = &listen.Subject{Recordings: map[string]*audio.Recording{}}
-		for _, v := range set {
-			maps.Copy(found.Audible.Recordings, v.Audible(log).Recordings)
-			found.Refused = found.Refused || v.Refused()
+		books := make([]*inspect.Book, len(set))
+		for i, v := range set {
+			books[i] = v.Book
 		}
+		found.Audible, found.Playable = inspect.Audible(log, books...), inspect.Playable(ctx, books...)
 	}
 	return found, nil
 }

@@ -49,8 +49,8 @@ func (s *subject) checkTimeline(ctx context.Context) {
 	if s.Listen {
 		s.found.Audible = s.audible()
 	}
-	if (s.Listen || proving && sound) && !s.Refused() {
-		packagePath, files := s.pkg.Stored, s.forgiving(ctx)
+	if files := inspect.Playable(ctx, s.Book); files != nil && (s.Listen || proving && sound) {
+		packagePath := s.pkg.Stored
 		s.spine, s.pkg, s.shownBy = nil, nil, nil
 		s.Release()
 		b, _ = book.Open(files, packagePath) // its faults have been reported
@@ -67,12 +67,7 @@ func (s *subject) checkTimeline(ctx context.Context) {
 }
 
 func (s *subject) audible() *listen.Subject {
-	audible := s.Audible(s.log)
-	for _, f := range s.All(smilFile) {
-		if !f.Readable() {
-			s.log.Skip(f.Path+" cannot be read, and the book was heard without it", finding.Names(listen.Rules)...)
-		}
-	}
+	audible := inspect.Audible(s.log, s.Book)
 	for _, f := range s.All(ncxFile | resourceFile) {
 		for _, c := range f.Clips {
 			// A heading's or page's label repeats speech that the book must play too.

@@ -76,7 +76,7 @@ func Check(ctx context.Context, fsys fs.FS, options inspect.Options, log *findin
 	if err := inspect.Run(ctx, s.Book, s, slices.Concat(inspect.CommonRules[*pass](), ownRules()), log); err != nil {
 		return found, err
 	}
-	found = inspect.Found{Standard: "EPUB", Note: Note, Refused: s.Refused()}
+	found = inspect.Found{Standard: "EPUB", Note: Note}
 	if s.pkg == nil {
 		log.Skip(s.WhyAlone, slices.DeleteFunc(finding.Names(Rules()), func(name string) bool { return slices.Contains(log.Passed, name) })...)
 	} else {
@@ -88,7 +88,7 @@ func Check(ctx context.Context, fsys fs.FS, options inspect.Options, log *findin
 		}
 	}
 	if options.Listen {
-		found.Audible = s.Audible(log)
+		found.Audible, found.Playable = inspect.Audible(log, s.Book), inspect.Playable(ctx, s.Book)
 	}
 	return found, nil
 }

@@ -20,7 +20,6 @@ import (
 
 	"dtbkit/audio"
 	"dtbkit/check/internal/listen"
-	"dtbkit/internal/finding"
 	"dtbkit/internal/parallel"
 )
 
@@ -39,10 +38,10 @@ type Options struct {
 type Found struct {
 	Title, Standard string
 	Note            string // on what the check leaves to others
-	// Refused tells that a file broke a limit, so that the book must not be read again.
-	Refused bool
 	// Audible is nil unless the options ask for listening, and there is a book.
 	Audible *listen.Subject
+	// Playable is set if the timeline of Audible is still to be read from it.
+	Playable fs.FS
 }
 
 // Book is the files that are being checked. Rules only read it.
@@ -159,22 +158,4 @@ func (b *Book) All(kinds Scope) (found []*File) {
 // Has reports whether there is a file of these kinds.
 func (b *Book) Has(kinds Scope) bool {
 	return slices.ContainsFunc(b.Files, func(f *File) bool { return f.Kind&kinds != 0 })
-}
-
-// Refused reports whether a file broke a limit, so that the book must not be read again without them.
-func (b *Book) Refused() bool {
-	return slices.ContainsFunc(b.Files, func(f *File) bool { return IsRefusal(f.Err) })
-}
-
-// Audible returns the book's recordings for listening, and notes in log those that are missing.
-func (b *Book) Audible(log *finding.Log) *listen.Subject {
-	audible := &listen.Subject{Recordings: map[string]*audio.Recording{}}
-	for _, f := range b.All(Audio) {
-		if f.Missing {
-			log.Skip(f.Path+" is missing, and the book was heard without it", finding.Names(listen.Rules)...)
-		} else {
-			audible.Recordings[f.Path] = f.Sound
-		}
-	}
-	return audible
 }
