@@ -99,11 +99,7 @@ func (w *writer) ncc(entries []*entry, total time.Duration) *xmltree.Document {
 		if e.rank > 0 {
 			name = "h" + strconv.Itoa(e.rank)
 		}
-		language := e.label.Language
-		if language == w.Language {
-			language = ""
-		}
-		line := xmltree.NewElement(name, "class", e.class, "id", e.id, "xml:lang", draft.Language(language))
+		line := xmltree.NewElement(name, "class", e.class, "id", e.id) // DAISY's validator allows nothing else, not even xml:lang
 		// The empty text keeps white space out of the entry, which some players would show.
 		body.Append(line.Append(xmltree.NewText(""), xmltree.NewElement("a", "href", e.par.href()).Append(xmltree.NewText(e.label.Text))))
 	}

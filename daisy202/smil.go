@@ -2,6 +2,7 @@ package daisy202
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"time"
 
@@ -30,6 +31,12 @@ func (l *layout) divide(entries []*entry) (sections []*section) {
 		}
 		last := sections[len(sections)-1]
 		last.pars, p.file = append(last.pars, p), last.name
+	}
+	for _, s := range sections {
+		// DAISY's validator wants a par of its own in every file.
+		if paired := slices.DeleteFunc(slices.Clone(s.pars), func(p *par) bool { return !p.paired }); 2*len(paired) == len(s.pars) {
+			paired[0].paired = false
+		}
 	}
 	return sections
 }

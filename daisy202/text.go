@@ -88,7 +88,7 @@ func (w *writer) takeImages(text *xhtml.Text) {
 			sheets = append(sheets, &dtbook.Node{Line: file.Line})
 		}
 	}
-	w.warn(sheets, "style sheet", "the text became XHTML, so ours took the place of its %s")
+	w.warn(sheets, "style sheet", "the text is written anew as XHTML, with a plain style sheet in the place of its %s")
 }
 
 // point gives each par an element of the text, and that element a link back.

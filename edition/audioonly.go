@@ -20,9 +20,15 @@ func (e *Edition) PlayAsWritten() (*Play, []Warning, error) {
 	if len(p.Elements) == 0 {
 		return nil, nil, ErrNoSound
 	}
+	listed := map[*dtbook.Node]bool{}
+	if e.Navigation != nil {
+		for entry := range Flatten(e.Navigation.Headings) {
+			listed[entry.Element] = true
+		}
+	}
 	var unread []*dtbook.Node
 	for _, element := range e.Play().Elements {
-		if _, isUnit := e.Clips[element]; isUnit && !p.played[element] && !dtbook.IsMarker(element) && dtbook.Label(element) != "" {
+		if _, isUnit := e.Clips[element]; isUnit && !p.played[element] && !listed[element] && !dtbook.IsMarker(element) && dtbook.Label(element) != "" {
 			unread = append(unread, element)
 		}
 	}

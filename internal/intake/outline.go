@@ -1,7 +1,6 @@
 package intake
 
 import (
-	"cmp"
 	"slices"
 	"strconv"
 
@@ -67,9 +66,8 @@ func (b *Book) outline(m edition.Metadata) (*edition.Contents, error) {
 	for _, level := range o.levels {
 		closeLevel(level)
 	}
-	front := element("frontmatter").Append(element("doctitle").Append(xmltree.NewText(cmp.Or(b.Title.Text, m.Title))))
 	root := element("dtbook", "xmlns", dtbook.Namespace, "version", dtbook.LatestVersion, "xml:lang", m.Language)
-	tree := xmltree.NewNISO(root.Append(element("head"), element("book").Append(front, o.body)), "dtbook", dtbook.LatestVersion)
+	tree := xmltree.NewNISO(root.Append(element("head"), element("book").Append(o.body)), "dtbook", dtbook.LatestVersion)
 	tree.Name, b.Pars = b.Main, o.pars
 	c.Headings = edition.Nest(c.Headings, func(i int) int { return b.Headings[i].Depth })
 	var err error
