@@ -94,17 +94,20 @@ type tally struct {
 }
 
 func tallies(entries []*entry) []tally {
-	classes, depth, lastPage := map[string]int{}, 0, 0
+	classes, depth, highest, last := map[string]int{}, 0, 0, 0
 	for _, e := range entries {
 		classes[e.class]++
 		if depth = max(depth, e.rank); e.class == "page-normal" && draft.IsPositive(e.label.Text) {
-			number, _ := strconv.Atoi(e.label.Text)
-			lastPage = max(lastPage, number)
+			last, _ = strconv.Atoi(e.label.Text)
+			highest = max(highest, last)
 		}
 	}
 	all := []tally{
-		{"ncc:tocItems", len(entries)}, {"ncc:depth", depth}, {"ncc:maxPageNormal", lastPage},
+		{"ncc:tocItems", len(entries)}, {"ncc:depth", depth},
 		{"ncc:pageFront", classes["page-front"]}, {"ncc:pageNormal", classes["page-normal"]}, {"ncc:pageSpecial", classes["page-special"]},
+	}
+	if last == highest { // it is optional, and DAISY's validator compares it with the last page
+		all = append(all, tally{"ncc:maxPageNormal", highest})
 	}
 	for _, t := range []tally{{"ncc:footnotes", classes["noteref"]}, {"ncc:sidebars", classes["sidebar"]}, {"ncc:prodNotes", classes["optional-prodnote"]}} {
 		if t.count > 0 {

@@ -15,7 +15,8 @@ import (
 	opf "dtbkit/package"
 )
 
-// wantPassing fails t if our own check finds an error in a book.
+// wantPassing fails t if our own check finds an error in a book, or a warning against DAISY 2.02.
+// A section without a heading is listed by its first words, which the text does not make a heading.
 func wantPassing(t *testing.T, path string) {
 	t.Helper()
 	report, err := check.Path(t.Context(), path, check.Options{})
@@ -23,7 +24,7 @@ func wantPassing(t *testing.T, path string) {
 		t.Fatal(err)
 	}
 	for _, f := range report.Findings {
-		if f.Severity == check.Error {
+		if f.Severity == check.Error || strings.HasPrefix(f.Rule, "d202-") && f.Rule != "d202-text-matches" {
 			t.Error(f)
 		}
 	}

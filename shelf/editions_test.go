@@ -18,6 +18,7 @@ import (
 	"dtbkit/daisy3"
 	"dtbkit/dtbook"
 	"dtbkit/edition"
+	"dtbkit/epub"
 	opf "dtbkit/package"
 	"dtbkit/shelf"
 	"dtbkit/smil"
@@ -68,6 +69,9 @@ type format struct {
 var (
 	asDAISY3   = format{book.DAISY3, daisy3.PackageFile, daisy3.WriteBook}
 	asDAISY202 = format{book.DAISY202, daisy202.NCCFile, daisy202.Write}
+	asEPUB     = format{book.EPUB3, "META-INF/container.xml", func(e *edition.Edition, sink edition.Sink) ([]edition.Warning, error) {
+		return epub.Write(e, sink, epub.Options{})
+	}}
 )
 
 func (f format) written(t testing.TB, e *edition.Edition) (memory, []edition.Warning) {

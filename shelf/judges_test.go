@@ -18,6 +18,7 @@ import (
 	"dtbkit/edition"
 	"dtbkit/internal/assets"
 	"dtbkit/internal/testenv"
+	"dtbkit/produce"
 	"dtbkit/shelf"
 )
 
@@ -66,11 +67,30 @@ func TestRealTextsAreValidDAISY202AndReadBack(t *testing.T) {
 			e := withMetadata(source.Document)
 			e.Files = gathered.Files
 			files, _ := asDAISY202.written(t, readAloud(e))
-			wantValid202(t, files.onDisk(t))
+			folder := files.onDisk(t)
+			wantValid202(t, folder)
+			wantPassing(t, folder)
 			back, _ := asDAISY202.read(t, files)
 			wantSame(t, "clips", notesLast(hear(back)), notesLast(hear(e)))
 			wantSame(t, "contents", outline(back), outline(e))
 		})
+	}
+}
+
+func TestNarratedBooksAreValidDAISY202(t *testing.T) {
+	for _, text := range []string{"clean.xml", "rough.xml"} {
+		folder, out := testenv.Shared(t, "corpus", "narrated", "amis-en"), filepath.Join(t.TempDir(), "out")
+		report, err := produce.Build(t.Context(), produce.Options{
+			Source: filepath.Join(folder, text), Audio: []string{filepath.Join(folder, "audio")}, Output: out, To: produce.DAISY202, NoCache: true,
+		})
+		if err != nil {
+			t.Fatal(err)
+		}
+		wantValid202(t, out)
+		b, _, _ := opened(t, out)
+		if timeline, err := b.Timeline(); err != nil || timeline.Duration != time.Duration(report.Duration) {
+			t.Errorf("%s: the book does not play for the %v of its report: %v", text, time.Duration(report.Duration), err)
+		}
 	}
 }
 

@@ -48,6 +48,14 @@ func TestDAISY3ToDAISY202AndBackPlaysTheSame(t *testing.T) {
 	})
 }
 
+func TestDAISY3ToEPUBAndBackPlaysTheSame(t *testing.T) {
+	eachSeed(t, func(t *testing.T, e *edition.Edition) {
+		back := asDAISY3.through(t, asEPUB.through(t, asDAISY3.through(t, e)))
+		wantSame(t, "clips", hear(back), hear(e))
+		wantSame(t, "contents", outline(back), outline(e))
+	})
+}
+
 func TestAudioOnlyBooksKeepTheirSoundAndContents(t *testing.T) {
 	for _, f := range []format{asDAISY3, asDAISY202} {
 		t.Run(string(f.name), func(t *testing.T) {
