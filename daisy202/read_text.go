@@ -76,7 +76,9 @@ func (r *reader) readText() error {
 			s.units = unitsOf(s, func(id string) *dtbook.Node { return converted.Element(p.Path, id) })
 		}
 	}
-	r.Warnings = append(r.Warnings, lost.Warnings()...)
+	for _, w := range lost.Warnings() {
+		r.Lack(w.File, w.Line, "%s", w.Message)
+	}
 	return nil
 }
 

@@ -3,6 +3,7 @@ package intake
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"path"
@@ -93,7 +94,13 @@ func (b *Book) takeRecordings(names assets.Names) (files []edition.File) {
 }
 
 func opener(files fs.FS, name string) func() (io.ReadCloser, error) {
-	return func() (io.ReadCloser, error) { return files.Open(name) }
+	return func() (io.ReadCloser, error) {
+		file, err := files.Open(name)
+		if errors.Is(err, fs.ErrNotExist) {
+			return nil, fmt.Errorf("%s: the book plays this recording, which is missing; put it back, as no narration is dropped: %w", name, fs.ErrNotExist)
+		}
+		return file, err
+	}
 }
 
 // findRecordings returns the recordings as they first play, and then those of labels. Several spellings may lead to one.
