@@ -56,14 +56,8 @@ func (w *writer) copy(files []edition.File, recordings bool, id string) {
 	}
 }
 
-// Write is WriteBook without its warnings.
-func Write(e *edition.Edition, sink edition.Sink) error {
-	_, err := WriteBook(e, sink)
-	return err
-}
-
-// WriteBook writes the book, with its text pointed at its SMIL files. The warnings say what an audio-only book leaves out.
-func WriteBook(e *edition.Edition, sink edition.Sink) ([]edition.Warning, error) {
+// Write writes the book, with its text pointed at its SMIL files. The warnings say what an audio-only book leaves out.
+func Write(e *edition.Edition, sink edition.Sink) ([]edition.Warning, error) {
 	play, warnings, err := e.PlayAsWritten()
 	if err != nil {
 		return nil, err

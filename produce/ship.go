@@ -63,7 +63,7 @@ func (d delivery) write(book *edition.Edition, sink edition.Sink) ([]Warning, er
 		return daisy202.Write(book, sink)
 	}
 	dropped := dropInstructions(book)
-	warnings, err := daisy3.WriteBook(book, sink)
+	warnings, err := daisy3.Write(book, sink)
 	return append(dropped, warnings...), err
 }
 

@@ -67,7 +67,7 @@ type format struct {
 }
 
 var (
-	asDAISY3   = format{book.DAISY3, daisy3.PackageFile, daisy3.WriteBook}
+	asDAISY3   = format{book.DAISY3, daisy3.PackageFile, daisy3.Write}
 	asDAISY202 = format{book.DAISY202, daisy202.NCCFile, daisy202.Write}
 	asEPUB     = format{book.EPUB3, "META-INF/container.xml", func(e *edition.Edition, sink edition.Sink) ([]edition.Warning, error) {
 		return epub.Write(e, sink, epub.Options{})

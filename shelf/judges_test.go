@@ -51,11 +51,15 @@ func TestRandomBooksAreValidDAISY202(t *testing.T) {
 }
 
 func TestRealTextsAreValidDAISY202AndReadBack(t *testing.T) {
+	texts := []string{testenv.Project("testdata", "awkward.xml")}
 	for _, name := range strings.Fields(`bookshare-tamil hauy-2005-1-declared-cp1252 hauy-2005-3-sent hauy-nordic-mtm nimas-sample
 		saveasdaisy-manual v110-scrambled waste-land-tpb`) {
-		t.Run(name, func(t *testing.T) {
+		texts = append(texts, testenv.Shared(t, "corpus", "dtbooks", name+".xml"))
+	}
+	for _, path := range texts {
+		t.Run(filepath.Base(path), func(t *testing.T) {
 			t.Parallel()
-			source, err := convert.Open(testenv.Shared(t, "corpus", "dtbooks", name+".xml"))
+			source, err := convert.Open(path)
 			if err != nil {
 				t.Fatal(err)
 			}

@@ -76,7 +76,7 @@ var formatNames = map[book.Format]string{book.DAISY202: "Daisy 2.02", book.EPUB3
 
 func view(from *book.Source, e *edition.Edition, warnings []edition.Warning) (*book.Book, error) {
 	e, written := withRealNames(e), &viewFiles{written: fstest.MapFS{}, source: from.FS}
-	if _, err := daisy3.WriteBook(e, written); err != nil {
+	if _, err := daisy3.Write(e, written); err != nil {
 		return nil, err
 	}
 	b, err := book.Open(written, daisy3.PackageFile)
