@@ -140,5 +140,6 @@ func (s *scorer) learn(ctx context.Context, starter *stats, readings []reading) 
 		return err
 	}
 	s.model.learnContexts(s.tape, s.text, examples)
+	s.adopt(s.text)
 	return nil
 }

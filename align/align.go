@@ -39,8 +39,12 @@ type Unit struct {
 	Words []int
 	// Unread says that nobody read the unit.
 	Unread bool
+	// Part says that the unit is the rest of the one before it, which is divided only so that a fix can name a word.
+	Part bool
 
-	pinned bool
+	pinned, isLabel bool
+	fold            uint8
+	diction         diction
 }
 
 // Aside is a run of units, such as a footnote, that may be read where it stands, after
@@ -56,11 +60,13 @@ type Clip struct {
 	Begin, End time.Duration
 }
 
-// Pin says that a unit's clip begins exactly here.
+// Pin says that a unit's clip begins exactly here, in or out of the text's order.
 type Pin struct {
 	Unit  int
 	Sound int
 	Begin time.Duration
+	// End, unless it is 0, is where the clip ends, in the same sound.
+	End time.Duration
 }
 
 // Job is a text and its narration.
@@ -71,7 +77,11 @@ type Job struct {
 	Pins   []Pin
 	// Cuts are stretches that no clip may play.
 	Cuts []Clip
-	// KeepOrder forbids moving a recording whose content belongs elsewhere. It is then only reported.
+	// Pickups is how many of the Sounds, at their end, hold sentences that were read again, in any order.
+	Pickups int
+	// Memo, if set, makes it quick to align the same text and sounds again.
+	Memo Memo
+	// KeepOrder forbids moving a recording or a passage that belongs elsewhere. A recording is then only reported.
 	KeepOrder bool
 	Progress  Progress
 }
@@ -82,12 +92,20 @@ type Placement struct {
 	Clips []Clip
 	// Words divides the clips among the unit's Words.
 	Words [][]Clip
+	// WordConfidence has the Confidence of each of those.
+	WordConfidence []float64
 	// Confidence, from 0 to 1, estimates how likely it is that the clips hold the text and nothing else.
 	Confidence float64
 }
 
 // Doubtful reports whether somebody should listen to the unit.
 func (p Placement) Doubtful() bool { return len(p.Clips) > 0 && p.Confidence < doubtBelow }
+
+// DoubtfulWord reports whether somebody should listen to one of the unit's words.
+func (p Placement) DoubtfulWord(word int) bool { return p.WordConfidence[word] < doubtBelow }
+
+// Passage is a run of units that is read away from its place in the text.
+type Passage struct{ First, Last int }
 
 // Extra is speech, or other sound, that matches no text.
 type Extra struct {
@@ -97,7 +115,7 @@ type Extra struct {
 }
 
 // Result is an alignment. Its clips and extras cover all the sound once, apart from
-// cuts and from long silence at the start of a recording.
+// cuts, from takes that pick-ups replace, and from long silence at the start of a recording.
 type Result struct {
 	Units []Placement
 	Extra []Extra
@@ -107,6 +125,12 @@ type Result struct {
 	Order []int
 	// Findings are the recordings that are out of place, doubled, foreign or missing.
 	Findings []Finding
+	// Moved are the passages that are read out of order, as they are heard.
+	Moved []Passage
+	// Replaced are the units that a pick-up reads and that had been read before.
+	Replaced []int
+	// Departures are the places where the narrator left the text, surest first.
+	Departures []Departure
 }
 
 // ErrMismatch means that the recordings are not a reading of the text.
@@ -116,30 +140,88 @@ var ErrMismatch = errors.New("the recordings do not match the text")
 type PinError struct{ Earlier, Later Pin }
 
 func (e *PinError) Error() string {
-	return fmt.Sprintf("unit %d is pinned at or after unit %d, which follows it in the text", e.Earlier.Unit, e.Later.Unit)
+	return fmt.Sprintf("units %d and %d are pinned at the same time", e.Earlier.Unit, e.Later.Unit)
 }
 
 // Align places the units in the sounds. The result does not depend on the number of cores.
 func Align(ctx context.Context, job Job) (*Result, error) {
-	a, err := newAligner(ctx, job, embeddedStarter())
+	a, err := run(ctx, job)
 	if err != nil {
 		return nil, err
 	}
+	return a.result(ctx)
+}
+
+// run finds what is read where.
+func run(ctx context.Context, job Job) (*aligner, error) {
+	if err := job.validate(); err != nil {
+		return nil, err
+	}
+	bare, numbers := job.unfixed()
+	a, err := newAligner(ctx, bare, embeddedStarter())
+	if err != nil {
+		return nil, err
+	}
+	// A pin is the producer's word that the recordings belong to the text.
+	a.vouched = len(job.Pins) > 0
+	if err := a.remember(ctx); err != nil {
+		return nil, err
+	}
+	if a.mismatch != "" && !a.vouched {
+		return nil, fmt.Errorf("%w: %s", ErrMismatch, a.mismatch)
+	}
+	if err := a.learnHabits(ctx); err != nil {
+		return nil, err
+	}
+	if err := a.takeOn(ctx, job, numbers); err != nil {
+		return nil, err
+	}
+	if err := a.takePickups(ctx); err != nil {
+		return nil, err
+	}
+	if err := a.obey(ctx); err != nil {
+		return nil, err
+	}
+	a.habits.adopt(a.text)
+	return a, nil
+}
+
+// remember surveys the job, unless its memo has that.
+func (a *aligner) remember(ctx context.Context) error {
+	if a.job.Memo == nil {
+		return a.survey(ctx)
+	}
+	key := a.job.key()
+	if a.restore(a.job.Memo.Get(key)) {
+		return nil
+	}
+	err := a.survey(ctx)
+	if err == nil && (a.mismatch == "" || a.vouched) {
+		a.job.Memo.Put(key, a.save())
+	}
+	return err
+}
+
+// survey aligns a job that has no fixes.
+func (a *aligner) survey(ctx context.Context) error {
 	if err := a.adapt(ctx); err != nil {
-		return nil, err
+		return err
 	}
-	readings, err := a.place(ctx)
-	if err != nil {
-		return nil, err
+	return a.settle(ctx)
+}
+
+// settle reads the whole book with the model as it is.
+func (a *aligner) settle(ctx context.Context) (err error) {
+	if a.readings, err = a.place(ctx); err != nil {
+		return err
 	}
-	if err := a.verify(readings); err != nil {
-		return nil, err
+	if a.readings, err = a.explain(ctx, a.readings); err != nil {
+		return err
 	}
-	findings, err := a.review(ctx, readings)
-	if err != nil {
-		return nil, err
+	if a.mismatch = a.verify(a.readings); a.mismatch == "" || a.vouched {
+		a.findings, err = a.review(ctx, a.readings)
 	}
-	return a.result(readings, findings), nil
+	return err
 }
 
 // aligner is the state of one alignment.
@@ -147,25 +229,32 @@ type aligner struct {
 	scorer
 	job     Job
 	starter *stats
+	diction diction // the book's
 	tracks  []*track
 	windows []window
 	anchors []anchor
 	// impartial is the evidence for a match that the starter model found, before it learnt from this text.
 	impartial float32
+	// par is what a step of text that is truly read gains in this book, in nats.
+	par      float32
+	vouched  bool
+	readings []reading // in the tape's order
+	findings []Finding
+	mismatch string // why the recordings seem to be another book's
+	replaced []int
+	habits   *habits
 	// moved and recalled say, for each Sound, whether it has been put elsewhere, and whether that was undone.
 	moved, recalled []bool
 	done            counter
 }
 
 func newAligner(ctx context.Context, job Job, starter *stats) (*aligner, error) {
-	if err := job.validate(); err != nil {
-		return nil, err
-	}
 	job.Units = slices.Clone(job.Units)
-	for _, pin := range job.Pins {
-		job.Units[pin.Unit].pinned = true
+	for i := range job.Units {
+		job.Units[i].fold = uint8(i % folds)
 	}
-	a := &aligner{job: job, moved: make([]bool, len(job.Sounds)), recalled: make([]bool, len(job.Sounds)), starter: starter, done: counter{report: job.Progress, total: float64(rounds + 3)}}
+	markLabels(job.Units)
+	a := &aligner{job: job, par: leastPar, moved: make([]bool, len(job.Sounds)), recalled: make([]bool, len(job.Sounds)), starter: starter, done: counter{report: job.Progress, total: float64(rounds + 3)}}
 	if a.text = newScript(job.Units, job.Asides); len(a.text.letters) == 0 {
 		return nil, fmt.Errorf("%w: the text has nothing to read", ErrMismatch)
 	}
@@ -187,13 +276,16 @@ func newAligner(ctx context.Context, job Job, starter *stats) (*aligner, error) 
 func (job *Job) validate() error {
 	isUnit := func(i int) bool { return i >= 0 && i < len(job.Units) }
 	isSound := func(i int) bool { return i >= 0 && i < len(job.Sounds) }
+	if job.Pickups < 0 || job.Pickups > 0 && job.Pickups >= len(job.Sounds) {
+		return fmt.Errorf("%d of the %d sounds cannot be pick-ups", job.Pickups, len(job.Sounds))
+	}
 	for _, aside := range job.Asides {
 		if !isUnit(aside.First) || !isUnit(aside.End-1) || slices.ContainsFunc(aside.After, func(i int) bool { return !isUnit(i) }) {
 			return fmt.Errorf("aside %+v names a unit that does not exist", aside)
 		}
 	}
 	for _, pin := range job.Pins {
-		if !isUnit(pin.Unit) || !isSound(pin.Sound) || pin.Begin < 0 || pin.Begin >= job.Sounds[pin.Sound].duration {
+		if !isUnit(pin.Unit) || !isSound(pin.Sound) || pin.Begin < 0 || pin.Begin >= job.Sounds[pin.Sound].duration || pin.End != 0 && pin.End <= pin.Begin {
 			return fmt.Errorf("pin %+v lies outside the text or the sound", pin)
 		}
 	}
@@ -228,9 +320,39 @@ func (a *aligner) adapt(ctx context.Context) error {
 		if err := a.learn(ctx, a.starter, a.anchored(a.settled(readings))); err != nil {
 			return err
 		}
+		if round == 1 {
+			if err := a.chooseDiction(ctx, readings); err != nil {
+				return err
+			}
+		}
 		a.done.add(1)
 	}
 	return nil
+}
+
+// explain looks again at what the strict search left unexplained.
+func (a *aligner) explain(ctx context.Context, readings []reading) (_ []reading, err error) {
+	readings, a.par = a.readOnce(readings), max(leastPar, usualGain(readings))
+	if err := a.refineDiction(ctx, readings); err != nil {
+		return nil, err
+	}
+	a.preferHeadings(readings)
+	if readings, err = a.preferLastTakes(ctx, readings); err != nil {
+		return nil, err
+	}
+	if readings, err = a.placeMoved(ctx, readings, nil); err != nil {
+		return nil, err
+	}
+	mended, err := a.mend(ctx, readings)
+	if err != nil {
+		return nil, err
+	}
+	// Mending frees speech and text, and knows nothing of takes.
+	mended = a.dropScraps(a.dropStrayMarkers(mended))
+	if readings, err = a.placeMoved(ctx, mended, a.freedBy(readings, mended)); err != nil {
+		return nil, err
+	}
+	return a.preferLastTakes(ctx, readings)
 }
 
 // place reads the whole book with the adapted model, and again while that puts more recordings in order.

@@ -28,7 +28,7 @@ func show(letters []letter) (text string) {
 			text += "N"
 		case l.symbol >= unknown:
 			text += "#"
-		case l.kind == elastic:
+		case l.kind == elastic, l.kind == guessed:
 			text += string(rune('A' + l.symbol))
 		default:
 			text += string(rune('a' + l.symbol))
@@ -150,7 +150,7 @@ func TestAnyFixesTileTheSound(t *testing.T) {
 		units := random.Perm(len(job.Units))
 		slices.Sort(units[:len(times)])
 		for i, at := range times {
-			job.Pins = append(job.Pins, Pin{units[i], 0, at + time.Duration(i)*time.Millisecond})
+			job.Pins = append(job.Pins, Pin{Unit: units[i], Begin: at + time.Duration(i)*time.Millisecond})
 		}
 		job.Units[units[len(times)]].Unread, job.KeepOrder = true, true
 		result, err := Align(t.Context(), job)

@@ -23,12 +23,16 @@ type chain struct {
 	tokens []token
 	kinds  []kind
 	rows   []int32
-	lo, hi int // the states that are alive
+	lo, hi int     // the states that are alive
+	leeway bool    // words may be left out
+	edge   float32 // the share of the cost that is due for leaving them out at the start or the end
 }
 
 const chainPad = 2
 
-func (c *chain) open(text *script, at slot, spare []token) {
+func (c *chain) open(s *scorer, slot int, spare []token) {
+	text, at := s.text, s.text.slots[slot]
+	c.leeway, c.edge = s.leeway, one(!s.anywhere)
 	c.kinds, c.rows, c.lo, c.hi = text.kinds[at.first:at.end], text.rows[at.first:at.end], 0, 0
 	c.tokens = spare[:0]
 	for range len(c.kinds) + chainPad {
@@ -41,7 +45,28 @@ func (c *chain) alive() []token { return c.tokens[c.lo+chainPad : c.hi+chainPad]
 // exit returns the best path that has been through the whole unit.
 func (c *chain) exit() token {
 	last := len(c.kinds) - 1
-	return better(c.tokens[last+chainPad], c.tokens[last+chainPad-1].plus(skipOver[c.kinds[last]]))
+	best := better(c.tokens[last+chainPad], c.tokens[last+chainPad-1].plus(skipOver[c.kinds[last]]))
+	for state := c.lo; c.leeway && state < c.hi; state++ {
+		if c.kinds[state].isGap() {
+			best = better(best, c.tokens[state+chainPad].plus(c.edge*(omitCost+omitStateCost*float32(last-state))))
+		}
+	}
+	return best
+}
+
+// omit carries paths from the way in, and from each gap, to the later gaps.
+func (c *chain) omit(entry token, limit float32) {
+	carried := entry.plus(c.edge * omitCost)
+	for state := c.lo; state < len(c.kinds) && (state < c.hi || carried.cost <= limit); state++ {
+		if carried.cost += omitStateCost * max(c.edge, one(carried.origin != entry.origin)); !c.kinds[state].isGap() {
+			continue
+		}
+		here := c.tokens[state+chainPad]
+		if carried.cost < here.cost && carried.cost <= limit {
+			c.tokens[state+chainPad], c.hi = carried, max(c.hi, state+1)
+		}
+		carried = better(carried, here.plus(omitCost))
+	}
 }
 
 // advance consumes the scorer's step, with entry as a new way in, and returns the lowest cost.
@@ -61,6 +86,9 @@ func (c *chain) advance(s *scorer, entry token, limit, offset float32) float32 {
 	}
 	if tokens[chainPad-1] = noPath; entry.cost <= limit {
 		tokens[chainPad-1], c.lo = entry, 0
+	}
+	if c.leeway {
+		c.omit(tokens[chainPad-1], limit)
 	}
 	c.hi = min(c.hi+2, len(c.kinds))
 

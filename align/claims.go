@@ -106,9 +106,24 @@ func claimOf(windows []window) claim {
 	if len(run) == 0 || 4*len(run) < len(windows) || 3*len(run) < 2*len(sure) {
 		return claim{}
 	}
+	run = longestUnbroken(run)
 	c := claim{first: max(0, run[0].letter-windowLetters/2), last: run[len(run)-1].letter}
 	for _, at := range run {
 		c.weight += at.clarity / float32(len(windows))
 	}
 	return c
+}
+
+// longestUnbroken returns the longest part of a run that leaps over no text. A passage
+// from far away must not make a recording claim all that lies between.
+func longestUnbroken(run []anchor) (longest []anchor) {
+	for first, end := 0, 1; first < len(run); first, end = end, end+1 {
+		for end < len(run) && run[end].letter-run[end-1].letter < (run[end].step-run[end-1].step)/2+windowLetters {
+			end++
+		}
+		if end-first > len(longest) {
+			longest = run[first:end]
+		}
+	}
+	return longest
 }

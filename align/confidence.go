@@ -9,69 +9,129 @@ import (
 // unflagged; higher, and the list to listen to grows long.
 const doubtBelow = 0.975
 
+// The signs by which a reading's edges are judged.
+const (
+	edgeQuality = iota
+	edgePoor
+	edgeHead
+	edgeTail
+	edgeWorst
+	edgeLongestPause
+	edgeVague
+	edgeVagueNeighbour
+	edgeExtraBefore
+	edgeExtraAfter
+	edgeUnreadBefore
+	edgeUnreadAfter
+	edgeRunsOn
+	edgeRunsInto
+	edgeLeaning
+	edgeShort
+	edgeShortBesideExtra
+	edgeIsland
+	edgeNeighbourQuality
+	edgeNeighbourEdge
+	edgeOmitted
+	edgeAdded
+	edgeOutOfOrder
+	edgeRival
+	edgeTwoRecordings
+	edgeSmallExtra
+	edgeHeldIn
+	edgeSigns
+)
+
 // confidence returns the estimated chance that neither edge of a reading's clip is grossly wrong.
-// The weights started as a logistic regression on the corpus's timings (docs/alignment.md).
 func (a *aligner) confidence(readings []reading, i int) float64 {
 	r := &readings[i]
-	if r.states == nil {
+	switch {
+	case r.pin != nil && r.pin.End > 0:
+		return 1
+	case r.states == nil:
 		return 0
 	}
-	sound, longestPause := float64(a.tape.soundIn(r.begin, r.end)), int32(0)
-	for _, s := range a.tape.steps[r.begin:r.end] {
-		longestPause = max(longestPause, s.pause)
-	}
-	before, after := a.look(readings, i, -1), a.look(readings, i, +1)
-	vague := a.vagueness(r)
-	risk := -4.36 -
-		0.36*min(1.5, float64(r.asFiller-r.total)/(sound+10)) - // the text fits, on the whole
-		0.91*min(1, float64(r.head)) - 0.63*min(1, float64(r.tail)) + // and at its edges
-		0.43*math.Log1p(float64(longestPause)/fullPause) +
-		vague*(1.08+0.61*max(before.vagueness, after.vagueness)) +
-		1.4*after.extra + 1.3*after.unread
-	// A page number between two sentences that plainly end and start around it has nowhere else to be.
-	if sound < 2*framesPerSecond && before.firm && after.firm {
-		risk -= 2 * vague
-	}
-	if r.pin == nil {
-		risk += 0.49*float64(a.tape.onsetCost(r.begin)/runOnCost) + 0.7*before.extra + 1.3*before.unread
-		if i > 1 && readings[i-1].slot == extraSpeech && a.tape.timeBetween(readings[i-1], *r) <= a.tape.timeBetween(readings[i-2], readings[i-1]) {
-			risk += 1.5 // extra speech that leans toward this unit may be its beginning
-		}
-	} else {
+	signs := a.edgeSignsOf(readings, i)
+	risk := weigh(edgeWeights[:], signs[:])
+	if r.pin != nil {
 		const heard = 3 // somebody has listened here, and only the clip's end is still our guess
 		risk -= heard
 	}
 	return 1 / (1 + math.Exp(risk))
 }
 
+func (a *aligner) edgeSignsOf(readings []reading, i int) [edgeSigns]float32 {
+	r, longestPause := &readings[i], int32(0)
+	for _, s := range a.tape.steps[r.begin:r.end] {
+		longestPause = max(longestPause, s.pause)
+	}
+	before, after := a.look(readings, i, -1), a.look(readings, i, +1)
+	onset, closing := a.tape.onsetCost(r.begin)/runOnCost, float32(0)
+	if r.pin != nil {
+		before, onset = surroundings{quality: 1, edge: 1}, 0
+	}
+	if i+1 < len(readings) && readings[i+1].pin != nil {
+		after = surroundings{quality: 1, edge: 1}
+	} else if i+1 < len(readings) && readings[i+1].slot >= extraSpeech {
+		closing = a.tape.onsetCost(readings[i+1].begin) / runOnCost
+	}
+	if a.isPickup(r) { // what lies around a pick-up is anything
+		before.unread, after.unread, before.outOfOrder, after.outOfOrder = 0, 0, 0, 0
+	}
+	vague, short, quality := r.vagueness(), 1/(1+float32(r.sound)/framesPerSecond), a.quality(r)
+	// Extra speech that lies nearer to this unit than to the one before may be its beginning.
+	leans := before.extra > 0 && i > 1 && a.tape.timeBetween(readings[i-1], *r) <= a.tape.timeBetween(readings[i-2], readings[i-1])
+	return [edgeSigns]float32{
+		edgeQuality: max(-0.5, min(1, quality)), edgePoor: max(0, min(1, 1-quality/fairQuality)),
+		edgeHead: a.edgeFit(r, r.head), edgeTail: a.edgeFit(r, r.tail), edgeWorst: min(2, max(0, r.worst-20)/roughStretch),
+		edgeLongestPause: logOf(float32(longestPause) / fullPause), edgeVague: vague, edgeVagueNeighbour: vague * max(before.vagueness, after.vagueness),
+		edgeExtraBefore: before.extra, edgeExtraAfter: after.extra, edgeUnreadBefore: before.unread, edgeUnreadAfter: after.unread,
+		edgeRunsOn: onset, edgeRunsInto: closing, edgeLeaning: one(leans),
+		edgeShort: short, edgeShortBesideExtra: short * max(before.extra, after.extra), edgeIsland: before.extra * after.extra,
+		edgeNeighbourQuality: min(before.quality, after.quality), edgeNeighbourEdge: min(before.edge, after.edge),
+		edgeOmitted: 1 - r.said, edgeAdded: min(1, 3*float32(r.added)/float32(r.sound+10)), edgeOutOfOrder: max(before.outOfOrder, after.outOfOrder),
+		edgeRival: one(r.rivalled), edgeTwoRecordings: one(a.tape.placeAt(r.begin) != a.tape.placeAt(r.end-1)),
+		edgeSmallExtra: max(before.smallExtra, after.smallExtra),
+		// A page number between two sentences that plainly end and start around it has nowhere else to be.
+		edgeHeldIn: vague * one(r.sound < 2*framesPerSecond && before.isFirm() && after.isFirm()),
+	}
+}
+
+// edgeFit turns the gain of a reading's head or tail into a share of the usual one.
+func (a *aligner) edgeFit(r *reading, gain float32) float32 {
+	return max(-0.5, min(0.8, gain*edgeSteps/float32(min(edgeSteps, r.sound+5))/a.par))
+}
+
 // vagueness is the share of a reading's sound that no letter of known sound accounts for.
-func (a *aligner) vagueness(r *reading) float64 {
-	return 1 - float64(r.firm)/float64(max(1, a.tape.soundIn(r.begin, r.end)))
-}
+func (r *reading) vagueness() float32 { return 1 - float32(r.firm)/float32(max(1, r.sound)) }
 
-// surroundings is what lies on one side of a reading: extra and unread are 1 or 0.
+// surroundings is what lies on one side of a reading. The first four are 1 or 0.
 type surroundings struct {
-	extra, unread, vagueness float64
-	firm                     bool // the edge of the book, or a unit that fits well right up to this one
+	extra, smallExtra, unread, outOfOrder float32
+	// Of the next unit that way, if nothing lies between: how it fits, and how at its near edge.
+	quality, edge, vagueness float32
 }
 
-func (a *aligner) look(readings []reading, i, direction int) (s surroundings) {
-	s.firm = i+direction < 0 || i+direction == len(readings)
+func (s surroundings) isFirm() bool { return s.extra+s.unread == 0 && s.vagueness < 0.3 && s.edge > 0 }
+
+func (a *aligner) look(readings []reading, i, direction int) surroundings {
+	s := surroundings{quality: 1, edge: 0.8}
 	for next := i + direction; next >= 0 && next < len(readings); next += direction {
-		other := &readings[next]
-		s.vagueness = max(s.vagueness, a.vagueness(other))
+		other, slot := &readings[next], readings[i].slot
 		if other.slot == extraSpeech {
-			s.extra = 1
+			s.extra, s.smallExtra = 1, one(other.end-other.begin < framesPerSecond*3/2)
+		}
+		if other.slot < 0 {
 			continue
 		}
-		if slot := readings[i].slot; a.text.skipsText(min(slot, other.slot)+1, max(slot, other.slot)) {
-			s.unread = 1
+		if s.outOfOrder = one(slot >= 0 && (other.slot-slot)*direction < 0); slot >= 0 && s.outOfOrder == 0 {
+			s.unread = one(a.text.skipsText(min(slot, other.slot)+1, max(slot, other.slot)))
 		}
-		edge := other.head
-		if direction < 0 {
-			edge = other.tail
+		if next == i+direction {
+			s.quality, s.vagueness, s.edge = max(-0.5, min(1, a.quality(other))), other.vagueness(), a.edgeFit(other, other.head)
+			if direction < 0 {
+				s.edge = a.edgeFit(other, other.tail)
+			}
 		}
-		s.firm = s.extra+s.unread == 0 && s.vagueness < 0.3 && edge > 0
 		break
 	}
 	return s

@@ -17,6 +17,11 @@ const (
 	// What any speech costs beyond that: in an elastic letter, at a sign, and between two words.
 	// With stayIn, each is dearer than extra speech in the long run, or it would swallow that.
 	elasticMargin, signMargin, gapMargin = -0.2, 0.1, 2.4
+	// guessMargin is the same for a letter of a numeral's words, and addedMargin between words when there is leeway.
+	guessMargin, addedMargin = 1.2, 0.4
+	// With leeway, leaving out words costs omitCost and omitStateCost for each of their states.
+	// Lower, and hard words are left out; higher, and the sentence is forced on what remains.
+	omitCost, omitStateCost = 30, 0.25
 	// noiseCost is added to a frame that is taken for a breath. Lower, and soft consonants are.
 	noiseCost = 0.5
 
@@ -27,8 +32,9 @@ const (
 	// swapCost is for unread text and extra speech at the same place, which more often
 	// means that the narrator said the text in other words. Such a unit ends up doubtful.
 	swapCost = 50
-	// markerSkipCost is for a page number, note reference or image that is not read, as many are not.
-	markerSkipCost = 6
+	// markerCost is for reading a page number, note reference or image, as many are not read.
+	// Lower, and one takes a breath or the edge of a sentence; higher, and its speech goes to its neighbours.
+	markerCost = 4
 	// runOnCost is for starting a unit with no pause before it.
 	runOnCost = 14
 	// Costs of a pause, for each doubling of its length: between words, at punctuation, and in extra speech.
@@ -51,10 +57,10 @@ const (
 )
 
 // skipOver is the cost of passing over a state of each kind.
-var skipOver = [kinds]float32{plain: hurryCost, elastic: 2 * hurryCost}
+var skipOver = [kinds]float32{plain: hurryCost, elastic: 2 * hurryCost, guessed: hurryCost}
 
 // stayIn is the cost of remaining in a state of each kind.
-var stayIn = [kinds]float32{plain: stayCost, elastic: 0.8, optional: stayCost, sign: 0.2, preface: 0.2}
+var stayIn = [kinds]float32{plain: stayCost, elastic: 0.8, guessed: stayCost, optional: stayCost, sign: 0.2, preface: 0.2}
 
 // onsetCost returns the cost of starting a unit, or speech with no text, at a step.
 func (t *tape) onsetCost(step int) float32 {

@@ -74,12 +74,7 @@ func (t *tape) clips(begin, end time.Duration, cuts []Clip) (clips []Clip) {
 // wordCuts returns the positions that divide a reading, which lies from begin to end, among its unit's words.
 func (a *aligner) wordCuts(r *reading, begin, end time.Duration) []time.Duration {
 	unit := a.job.Units[a.text.slots[r.slot].unit]
-	var offsets []int // for each state; -1 between words
-	for _, l := range spellUnit(unit) {
-		for range l.width() {
-			offsets = append(offsets, l.offset)
-		}
-	}
+	offsets := stateOffsets(unit)
 	cuts, step, spoken := []time.Duration{begin}, 0, 0
 	for _, word := range unit.Words[1:] {
 		for ; step < len(r.states) && offsets[r.states[step]] < word; step++ {

@@ -114,22 +114,39 @@ func (a *aligner) review(ctx context.Context, readings []reading) (findings []Fi
 			add(Misplaced, sound, first, last)
 		}
 	}
-	for _, g := range a.gaps(usages) {
-		unread, letters := []int(nil), 0
-		for slot := g.first; slot < g.end; slot++ {
-			if !isRead[slot] && !a.text.mayGoUnread(slot) {
-				unread, letters = append(unread, slot), letters+a.text.letterStarts[slot+1]-a.text.letterStarts[slot]
+	return findings, nil
+}
+
+// standingFindings drops the findings that fixes have answered, and adds the recordings that seem to be missing.
+func (a *aligner) standingFindings() []Finding {
+	usages, read := a.usages(a.readings), a.text.unitsRead(a.readings)
+	findings := slices.DeleteFunc(slices.Clone(a.findings), func(f Finding) bool {
+		return f.Kind != Moved && !usages[slices.Index(a.tape.order, f.Sound)].isStray()
+	})
+	heard := make([]*reading, len(a.text.slots))
+	for i, r := range a.readings {
+		if r.slot >= 0 {
+			heard[r.slot] = &a.readings[i]
+		}
+	}
+	for _, run := range runsOf(len(heard), func(slot int) bool { return heard[slot] == nil }) {
+		unread, letters, sound := []int(nil), 0, -1
+		for slot := run.begin; slot < run.end; slot++ {
+			if unit := a.text.slots[slot].unit; !read[unit] && !a.text.mayGoUnread(slot) {
+				unread, letters = append(unread, unit), letters+a.text.letterStarts[slot+1]-a.text.letterStarts[slot]
 			}
 		}
-		if sound := -1; letters >= missingLetters {
-			if g.after >= 0 {
-				sound = a.tape.order[g.after]
-			}
-			add(Missing, sound, unread[0], unread[len(unread)-1])
+		if run.begin > 0 {
+			sound = a.tape.order[a.tape.placeAt(max(0, heard[run.begin-1].end-1))]
+		}
+		within := run.begin > 0 && run.end < len(heard) &&
+			(sound == a.tape.order[a.tape.placeAt(heard[run.end].begin)] || a.isPickup(heard[run.begin-1]) || a.isPickup(heard[run.end]))
+		if letters >= missingLetters && !within {
+			findings = append(findings, Finding{Missing, sound, unread[0], unread[len(unread)-1]})
 		}
 	}
 	slices.SortStableFunc(findings, func(x, y Finding) int { return cmp.Compare(x.Kind, y.Kind) })
-	return findings, nil
+	return findings
 }
 
 // twinOf returns the place of a recording in use that is a copy of this stray one, or -1.

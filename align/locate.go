@@ -31,6 +31,8 @@ const (
 	otherMargin = 2.2
 	// chanceZ is about how far, in standard deviations, the best chance match in decoyLetters of text beats the mean.
 	chanceZ = 4.0
+	// leniency is how many standard deviations less a candidate needs.
+	leniency = 1.2
 )
 
 // window is some seconds of one recording's sound, which is looked for in the text.
@@ -39,7 +41,9 @@ type window struct {
 	place      int // of its recording on the tape
 	// searched says that it has been looked for, and searchedAll that this was in the whole text.
 	searched, searchedAll bool
-	matches               []match
+	// lenient keeps matches that chance would give too, as they are only candidates.
+	lenient bool
+	matches []match
 }
 
 // match is a place in the text at which a window may end.
@@ -145,8 +149,11 @@ func locate(s *scorer, windows []*window, first, end int) {
 	for lane := range bar {
 		if bar[lane] = math.MinInt16; lane < len(windows) {
 			deviation[lane] = math.Sqrt(max(costUnits*costUnits, deviation[lane]-mean[lane]*mean[lane]))
-			bar[lane] = int16(max(math.MinInt16, mean[lane]-chance*deviation[lane]))
-			w := windows[lane]
+			w, least := windows[lane], chance
+			if w.lenient {
+				least -= leniency
+			}
+			bar[lane] = int16(max(math.MinInt16, mean[lane]-least*deviation[lane]))
 			w.searched, w.searchedAll, w.matches = true, end-first == len(s.text.letters), nil
 		}
 	}

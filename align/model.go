@@ -25,8 +25,8 @@ type model struct {
 	// typical is the cost of a frame of text that fits. It is measured without
 	// contexts, whose gain a sentence of rare words does not share.
 	typical float32
-	// rows has the mean for each of a script's rows.
-	rows []kernel.Vector
+	// exact and near are what was heard of each phone, with both its neighbours and with the near one.
+	exact, near map[phone]*evidence
 }
 
 // newModel makes a model from a book's own stats, drawn toward the starter's.
@@ -181,10 +181,10 @@ func (p phone) nearSide() phone {
 	return p
 }
 
-// learnContexts sets the rows: each phone's class, moved by what was heard of it with the
-// same near neighbour, and then with both neighbours.
+// learnContexts gathers what was heard of each phone.
 func (m *model) learnContexts(t *tape, text *script, examples []example) {
 	exact, near := make([]*evidence, len(text.phones)), map[phone]*evidence{}
+	m.exact, m.near = map[phone]*evidence{}, near
 	var x kernel.Vector
 	var cost, count float32
 	for i, e := range examples {
@@ -207,7 +207,7 @@ func (m *model) learnContexts(t *tape, text *script, examples []example) {
 	m.typical = (cost + priorFrames*starterTypical) / (count + priorFrames)
 	for id, heard := range exact {
 		if side := text.phones[id].nearSide(); heard != nil {
-			if near[side] == nil {
+			if m.exact[text.phones[id]] = heard; near[side] == nil {
 				near[side] = &evidence{}
 			}
 			for fold := range heard {
@@ -215,14 +215,23 @@ func (m *model) learnContexts(t *tape, text *script, examples []example) {
 			}
 		}
 	}
-	m.rows = make([]kernel.Vector, folds*len(text.phones))
-	for row := range m.rows {
-		p, mean := text.phones[row/folds], &m.rows[row]
-		*mean = m.classes[p.base()]
-		near[p.nearSide()].refine(mean, row%folds, contextWeight)
-		exact[row/folds].refine(mean, row%folds, contextWeight)
+}
+
+// meansOf returns the mean for each of a script's rows: the phone's class, moved by what was heard
+// of it with the same near neighbour, and then with both neighbours.
+func (m *model) meansOf(text *script) []kernel.Vector {
+	means := make([]kernel.Vector, folds*len(text.phones))
+	for id, p := range text.phones {
+		near, exact := m.near[p.nearSide()], m.exact[p]
+		for fold := range folds {
+			mean := &means[id*folds+fold]
+			*mean = m.classes[p.base()]
+			near.refine(mean, fold, contextWeight)
+			exact.refine(mean, fold, contextWeight)
+		}
 	}
 	for fold := range folds {
-		m.rows[fold][0] = unreachable // gaps have no mean: they always cost their kind's limit
+		means[fold][0] = unreachable // gaps have no mean: they always cost their kind's limit
 	}
+	return means
 }

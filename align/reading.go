@@ -1,10 +1,22 @@
 package align
 
+import "slices"
+
 // reading is a stretch with the state of each of its steps, and how well they fit.
 type reading struct {
 	stretch
-	pin    *Pin    // if set, where the clip must begin
-	states []int32 // within the slot; nil for extra speech, and if the text does not fit in the time
+	pin      *Pin    // if set, where the clip must begin
+	states   []int32 // within the slot; nil for extra speech, and if the text does not fit in the time
+	costs    []byte  // of each step, beyond that of speech with no text; see costOf
+	leeway   bool    // it was read with leeway
+	stale    bool    // a fix has touched it
+	rivalled bool    // the speech after it may be a later take
+	// sound counts the steps of sound, and said is the share of the text that is not left out.
+	sound int
+	added int // of those, the ones between words
+	said  float32
+	// worst is the most that any stretch loses against speech with no text.
+	worst float32
 	// cost is that of the steps of sound in letters of known sound, and firm is their number.
 	cost float32
 	firm int
@@ -22,12 +34,12 @@ func (r *reading) fit() float32 { return r.cost / float32(max(1, r.firm)) }
 
 // follow finds the best way through one slot's states that fills its stretch exactly.
 func (s *scorer) follow(where stretch) reading {
-	r := reading{stretch: where}
+	r := reading{stretch: where, leeway: s.leeway}
 	if where.slot < 0 || where.end <= where.begin {
 		return r
 	}
 	var c chain
-	c.open(s.text, s.text.slots[where.slot], nil)
+	c.open(s, where.slot, nil)
 	type column struct {
 		lo, start int
 		filler    float32
@@ -49,7 +61,8 @@ func (s *scorer) follow(where stretch) reading {
 	if last.cost > unreachable/2 {
 		return r
 	}
-	r.total, r.states = last.cost, make([]int32, len(columns))
+	r.total, r.states, r.costs = last.cost, make([]int32, len(columns)), make([]byte, len(columns))
+	omitted, after, loss, through := 0, len(c.kinds), float32(0), last.cost
 	cell := func(i int, state int32) token {
 		if i < 0 {
 			return token{}
@@ -58,9 +71,17 @@ func (s *scorer) follow(where stretch) reading {
 	}
 	for i, state := len(columns)-1, last.origin; i >= 0; i-- {
 		here := cell(i, state)
-		cost := here.cost - cell(i-1, here.origin).cost
-		if c.kinds[state] == plain && s.tape.steps[where.begin+i].pause == 0 {
+		before := cell(i-1, here.origin).cost
+		cost := through - before
+		if r.costs[i], through = costByte(cost-columns[i].filler), before; after-int(state) > longestStride {
+			omitted += after - int(state)
+		}
+		after, loss = int(state), max(0, loss+cost-columns[i].filler)
+		if r.worst = max(r.worst, loss); (c.kinds[state] == plain || c.kinds[state] == guessed) && s.tape.steps[where.begin+i].pause == 0 {
 			r.cost, r.firm = r.cost+cost, r.firm+1
+		}
+		if c.kinds[state].isGap() && s.tape.steps[where.begin+i].pause == 0 {
+			r.added++
 		}
 		if i < edgeSteps {
 			r.head += (columns[i].filler - cost) / edgeSteps
@@ -70,7 +91,50 @@ func (s *scorer) follow(where stretch) reading {
 		}
 		r.states[i], state = state, here.origin
 	}
+	if after > longestStride {
+		omitted += after
+	}
+	r.sound, r.said = s.tape.soundIn(where.begin, where.end), 1-float32(omitted)/float32(len(c.kinds))
 	return r
+}
+
+// longestStride is the most states that a step moves on without leaving words out.
+const longestStride = 2
+
+// refollow follows a reading again, as after a change to the script.
+func (s *scorer) refollow(r reading) reading {
+	s = s.fork(1)
+	s.leeway = r.leeway
+	again := s.follow(r.stretch)
+	again.pin, again.rivalled = r.pin, r.rivalled
+	return again
+}
+
+// gain is by how much the text explains the sound better than speech with no text does, in nats.
+func (r *reading) gain() float32 {
+	if r.states == nil {
+		return 0
+	}
+	return r.asFiller - r.total
+}
+
+// quality is a reading's gain as a share of what text that is truly read gains in this book: about 1, and under 0.5 for other text.
+func (a *aligner) quality(r *reading) float32 {
+	return r.gain() / (a.par * float32(r.sound-min(r.added, r.sound*2/5)+5))
+}
+
+// usualGain returns what a step of sound gains in the middling reading.
+func usualGain(readings []reading) float32 {
+	var gains []float32
+	for _, r := range readings {
+		if r.firm >= framesPerSecond/2 {
+			gains = append(gains, r.gain()/float32(r.sound))
+		}
+	}
+	if slices.Sort(gains); len(gains) == 0 {
+		return 0
+	}
+	return gains[len(gains)/2]
 }
 
 // read searches a segment and follows each stretch that it finds.
@@ -86,3 +150,7 @@ func (s *scorer) read(seg segment, within corridor) []reading {
 	}
 	return readings
 }
+
+// A step's cost is kept in a byte, in quarters of a nat from -16.
+func costByte(cost float32) byte { return byte(max(0, min(255, 4*cost+64.5))) }
+func costOf(b byte) float32      { return float32(b)/4 - 16 }

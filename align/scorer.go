@@ -12,6 +12,11 @@ type scorer struct {
 	tape  *tape
 	text  *script
 	model *model
+	means []kernel.Vector // for each of the script's rows
+	// leeway lets a unit be read with words left out or put in.
+	leeway bool
+	// anywhere, with leeway, lets a reading start and end at any word for nothing.
+	anywhere bool
 
 	// Of the current step:
 	isPause       bool
@@ -35,8 +40,11 @@ type heard struct {
 // fork returns a scorer that remembers so many steps.
 func (s *scorer) fork(steps int) *scorer {
 	const longestMemory = 1 << 15
-	return &scorer{tape: s.tape, text: s.text, model: s.model, now: &heard{}, recent: make([]heard, max(1, min(steps, longestMemory)))}
+	return &scorer{tape: s.tape, text: s.text, model: s.model, means: s.means, leeway: s.leeway, now: &heard{}, recent: make([]heard, max(1, min(steps, longestMemory)))}
 }
+
+// adopt makes text the one that is scored.
+func (s *scorer) adopt(text *script) { s.text, s.means = text, s.model.meansOf(text) }
 
 func (s *scorer) load(step int) {
 	length := s.tape.steps[step].pause
@@ -44,7 +52,7 @@ func (s *scorer) load(step int) {
 		doublings := float32(math.Log2(max(1, float64(length)/float64(shortestPause))))
 		between, punctuated := spacePause*doublings, commaPause*doublings
 		s.limits = [kinds]float32{
-			plain: wordPause + 2*between, elastic: wordPause/2 + between, optional: wordPause + 2*between,
+			plain: wordPause + 2*between, elastic: wordPause/2 + between, guessed: wordPause + between, optional: wordPause + 2*between,
 			space: between, comma: punctuated, sign: punctuated, preface: punctuated,
 		}
 		s.pause, s.filler = 0, fillerPause*min(doublings, 2)
@@ -59,8 +67,11 @@ func (s *scorer) load(step int) {
 	noise, filler := s.now.noise, s.model.typical+fillerMargin
 	s.pause, s.filler = min(noise, letterLimit), min(noise, filler)
 	gap, spoken := min(noise, filler+gapMargin), min(noise, filler+signMargin)
+	if s.leeway {
+		gap = min(noise, filler+addedMargin)
+	}
 	s.limits = [kinds]float32{
-		plain: letterLimit, elastic: filler + elasticMargin, optional: letterLimit,
+		plain: letterLimit, elastic: filler + elasticMargin, guessed: filler + guessMargin, optional: letterLimit,
 		space: gap, comma: gap, sign: spoken, preface: spoken,
 	}
 }
@@ -81,7 +92,7 @@ func (s *scorer) costsOf(rows []int32, kinds []kind) []float32 {
 		}
 		return s.distances
 	}
-	costs, rival := s.measure(s.model.rows, rows)[:len(kinds)], s.now.best
+	costs, rival := s.measure(s.means, rows)[:len(kinds)], s.now.best
 	for i, k := range kinds {
 		own := costs[i] - rival
 		costs[i] = min(s.limits[k], -min(-own, -own*contextGain)) // a gain is scaled, and a loss is not

@@ -4,6 +4,7 @@ import (
 	"regexp"
 	"slices"
 	"sort"
+	"strings"
 )
 
 // folds is the number of groups into which units are dealt. A unit is scored by a model that has
@@ -97,7 +98,7 @@ var (
 
 // spellUnit returns the letters of a unit, or none if there is nothing to say for it.
 func spellUnit(unit Unit) []letter {
-	letters := spell(unit.Text)
+	letters := spell(unit.Text, unit.diction)
 	if !slices.ContainsFunc(letters, func(l letter) bool { return !l.kind.isGap() }) {
 		if len(letters) == 0 && !unit.pinned {
 			return nil
@@ -105,7 +106,7 @@ func spellUnit(unit Unit) []letter {
 		return []letter{{unknown, elastic, 0}, {unknown, elastic, 0}} // a lone sign, such as "+"
 	}
 	// Narrators of talking books say "page", "note", "quote" and "end of brackets".
-	if unit.Role == Marker || opensAside.MatchString(unit.Text) {
+	if unit.Role == Marker || letters[0].kind == guessed || opensAside.MatchString(unit.Text) {
 		if !letters[0].kind.isGap() {
 			letters = slices.Insert(letters, 0, letter{boundary, preface, -1})
 		}
@@ -130,7 +131,9 @@ func (s *script) add(at slot, ids map[phone]int32) {
 	if unit.Unread || len(letters) == 0 {
 		return
 	}
-	at.role, at.first = unit.Role, len(s.kinds)
+	if at.role, at.first = unit.Role, len(s.kinds); !strings.ContainsFunc(unit.Text, isInWord) {
+		at.role = Description // a lone sign is as often an ornament
+	}
 	s.letterStarts = append(s.letterStarts, len(s.letters))
 	around := func(i int) symbol {
 		if i < 0 || i >= len(letters) {
@@ -144,7 +147,7 @@ func (s *script) add(at slot, ids map[phone]int32) {
 			if _, known := ids[p]; !known && !l.kind.isGap() {
 				ids[p], s.phones = int32(len(s.phones)), append(s.phones, p)
 			}
-			s.kinds, s.rows = append(s.kinds, l.kind), append(s.rows, ids[p]*folds+int32(at.unit%folds))
+			s.kinds, s.rows = append(s.kinds, l.kind), append(s.rows, ids[p]*folds+int32(unit.fold))
 		}
 		if l.kind < optional && (at.copy == 0 || s.copies[at.copy-1].after < 0) {
 			s.letters = append(s.letters, l.symbol)
@@ -152,6 +155,40 @@ func (s *script) add(at slot, ids map[phone]int32) {
 	}
 	at.end = len(s.kinds)
 	s.slots = append(s.slots, at)
+}
+
+// subset returns a script of some slots, in the order given. It shares the states.
+func (s *script) subset(slots []int) *script {
+	sub := &script{units: s.units, copies: s.copies, kinds: s.kinds, rows: s.rows, phones: s.phones}
+	for i, slot := range slots {
+		at := s.slots[slot]
+		if length := at.bypass - slot; at.bypass > 0 && i+length <= len(slots) && slots[i+length-1] == at.bypass-1 {
+			at.bypass = i + length
+		} else {
+			at.bypass = 0
+		}
+		sub.slots, sub.letterStarts = append(sub.slots, at), append(sub.letterStarts, len(sub.letters))
+		sub.letters = append(sub.letters, s.letters[s.letterStarts[slot]:s.letterStarts[slot+1]]...)
+	}
+	sub.letterStarts = append(sub.letterStarts, len(sub.letters))
+	return sub
+}
+
+// printed returns the slots, where they are printed, of the units that pass a test.
+func (s *script) printed(test func(unit int) bool) (slots []int) {
+	for slot, at := range s.slots {
+		if (at.copy == 0 || s.copies[at.copy-1].after < 0) && test(at.unit) {
+			slots = append(slots, slot)
+		}
+	}
+	return slots
+}
+
+func (s *script) unitOf(slot int) Unit { return s.units[s.slots[slot].unit] }
+
+// follows reports whether next is the slot that a narrator would read after slot.
+func (s *script) follows(slot, next int) bool {
+	return slot >= 0 && next > slot && !s.skipsText(slot+1, next)
 }
 
 // slotAt returns the slot that holds a letter of the printed text.
@@ -172,4 +209,14 @@ func (s *script) skipsText(first, end int) bool {
 		}
 	}
 	return false
+}
+
+// stateOffsets returns where in a unit's text each of its states lies; -1 between words.
+func stateOffsets(unit Unit) (offsets []int) {
+	for _, l := range spellUnit(unit) {
+		for range l.width() {
+			offsets = append(offsets, l.offset)
+		}
+	}
+	return offsets
 }

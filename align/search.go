@@ -9,6 +9,9 @@ const (
 	nothing    = -2
 	afterExtra = -3
 	afterSkip  = -4
+	// The search gives neither of these: music or noise, and a take that a pick-up replaces.
+	otherSound = -5
+	replaced   = -6
 )
 
 // stretch is a run of steps that the search gave to a slot, or to extraSpeech.

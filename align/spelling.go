@@ -1,9 +1,14 @@
 package align
 
 import (
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"unicode"
+
+	"dtbkit/internal/prose"
+	"dtbkit/internal/roman"
 
 	"github.com/mozillazg/go-unidecode"
 	"golang.org/x/text/unicode/norm"
@@ -34,6 +39,7 @@ type kind uint8
 const (
 	plain    kind = iota // half a letter
 	elastic              // half a symbol of uncertain sound and length: it takes any speech at a modest cost
+	guessed              // half a letter of a numeral's words, which may be said in other words
 	optional             // a hidden vowel, which is passed over freely
 	// The rest lie between words, and are passed over freely too.
 	space   // a pause is possible
@@ -53,12 +59,14 @@ type letter struct {
 }
 
 // spell turns text into what is said for it, as far as can be told without knowing the language.
-func spell(text string) []letter {
-	s := speller{japanese: strings.ContainsFunc(text, func(r rune) bool { return unicode.In(r, unicode.Hiragana, unicode.Katakana) })}
+func spell(text string, numerals diction) []letter {
+	s := speller{diction: numerals, japanese: strings.ContainsFunc(text, func(r rune) bool { return unicode.In(r, unicode.Hiragana, unicode.Katakana) })}
 	for s.offset < len(text) {
 		rest := text[s.offset:]
 		length := len(rest) - len(strings.TrimLeftFunc(rest, isInWord))
-		if length > 0 {
+		if grouped := s.groupedNumber(rest); grouped > 0 {
+			length = grouped
+		} else if length > 0 {
 			s.word(rest[:length])
 		} else {
 			length = len(rest) - len(strings.TrimLeftFunc(rest, func(r rune) bool { return !isInWord(r) }))
@@ -77,6 +85,7 @@ func isInWord(r rune) bool {
 }
 
 type speller struct {
+	diction
 	letters  []letter
 	offset   int
 	japanese bool // the transliteration gives Han characters their Chinese sound, which is then no use
@@ -107,7 +116,7 @@ func (s *speller) between(text string, inside bool) {
 }
 
 func (s *speller) add(sym symbol, k kind, offset int) {
-	if len(s.letters) == 0 || k != plain || s.last().symbol != sym { // a doubled letter is one sound
+	if len(s.letters) == 0 || k != plain && k != guessed || s.last().symbol != sym { // a doubled letter is one sound
 		s.letters = append(s.letters, letter{sym, k, s.offset + offset})
 	}
 }
@@ -118,6 +127,9 @@ func (s *speller) pair(first symbol, offset int) {
 }
 
 func (s *speller) word(word string) {
+	if value := romanValue(word); value > 0 && s.number(strconv.Itoa(value), 0) {
+		return
+	}
 	named, shortened := howSaid(word)
 	var runes []rune
 	var offsets []int
@@ -128,8 +140,18 @@ func (s *speller) word(word string) {
 			runes, offsets = append(runes, r), append(offsets, at)
 		}
 	}
-	for i, r := range runes {
-		at := offsets[i]
+	for i := 0; i < len(runes); i++ {
+		r, at := runes[i], offsets[i]
+		if unicode.IsDigit(r) && (i == 0 || !unicode.IsDigit(runes[i-1])) {
+			end := i + 1
+			for end < len(runes) && unicode.IsDigit(runes[end]) {
+				end++
+			}
+			if s.number(prose.ASCIIDigits(string(runes[i:end])), at) {
+				i = end - 1
+				continue
+			}
+		}
 		if s.japanese && unicode.Is(unicode.Han, r) {
 			s.add(unknown, elastic, at)
 			s.add(unknown, elastic, at)
@@ -159,6 +181,55 @@ func (s *speller) word(word string) {
 			s.add(hiddenVowel, optional, at)
 		}
 	}
+}
+
+// number spells digits as words, if the diction has any for them.
+func (s *speller) number(digits string, offset int) bool {
+	words := s.say(digits)
+	if words == "" {
+		return false
+	}
+	for _, c := range " " + words + " " {
+		if c < 'a' {
+			s.gap(space)
+		} else {
+			s.add(symbol(c-'a'), guessed, offset)
+		}
+	}
+	return true
+}
+
+var groupedDigits = regexp.MustCompile(`^[1-9]\d{0,2}([,.\x{A0}\x{202F}]\d{3})+\b`)
+
+// groupedNumber spells a number such as 12,000 that text starts with, and returns its length or 0.
+func (s *speller) groupedNumber(text string) int {
+	if text[0] < '1' || text[0] > '9' {
+		return 0
+	}
+	if grouped := groupedDigits.FindString(text); grouped != "" && s.number(strings.Map(keepDigit, grouped), 0) {
+		return len(grouped)
+	}
+	return 0
+}
+
+func keepDigit(r rune) rune {
+	if r < '0' || r > '9' {
+		return -1
+	}
+	return r
+}
+
+// romanValue returns the worth of a roman numeral that is no word or abbreviation, or 0.
+func romanValue(word string) int {
+	if len(word) < 2 || strings.Trim(word, "IVXL") != "" {
+		return 0
+	}
+	return roman.StandardValue(word)
+}
+
+func hasNumeral(text string) bool {
+	return strings.ContainsFunc(text, unicode.IsDigit) ||
+		slices.ContainsFunc(strings.FieldsFunc(text, func(r rune) bool { return !isInWord(r) }), func(word string) bool { return romanValue(word) > 0 })
 }
 
 // howSaid guesses whether a word in Latin letters is spelt out by name, as "F4" and "www" are,

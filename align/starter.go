@@ -11,6 +11,7 @@ import (
 // float32, scaled to one frame for an average state. docs/alignment.md credits its recordings.
 //
 //go:generate go test -tags starter -run TestTrainStarter -starter starter.bin .
+//go:generate go test -tags starter -run TestFitWeights -timeout 1h -weights weights.go .
 //go:embed starter.bin
 var starterData []byte
 

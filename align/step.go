@@ -34,7 +34,7 @@ func (s *search) consume(step, ceiling int) {
 		if slot < s.endSlot {
 			entry := noPath
 			if (slot < ceiling && mayStart || held) && !s.isPause {
-				entry = waiting.plus(m.onset * s.runOnShare(slot))
+				entry = waiting.plus(s.entryCost(slot, m.onset))
 			}
 			if arriving = s.read(j, m, slot, entry, idle); arriving.cost <= m.limit {
 				reach = max(reach, slot+1)
@@ -122,7 +122,7 @@ func (s *search) advance(t *take, m *moment, slot int, entry token, limit float3
 		if last := len(s.spare) - 1; last >= 0 {
 			spare, s.spare = s.spare[last], s.spare[:last]
 		}
-		t.open(s.text, s.text.slots[slot], spare)
+		t.open(s.scorer, slot, spare)
 	}
 	exit := t.exit()
 	if entry.cost <= limit && entry.cost < t.tokens[chainPad].cost+stayCost {
@@ -140,7 +140,7 @@ func (s *search) advance(t *take, m *moment, slot int, entry token, limit float3
 // pass carries paths over a slot that nobody reads. A run of them starts only in a pause.
 func (s *search) pass(m *moment, slot int, waiting, arriving, skipping token) (token, token) {
 	if s.text.slots[slot].role.isOptional() {
-		arriving = better(arriving, waiting.plus(markerSkipCost))
+		arriving = better(arriving, waiting)
 	}
 	if !s.isPause {
 		if slot == m.leader+1 { // one unit may drop out in the midst of speech, as a parenthesis does
@@ -162,10 +162,13 @@ func (s *search) swapping(t token, from int32) token {
 	return t
 }
 
-// runOnShare returns how much of the cost of starting without a pause applies to a slot.
-func (s *search) runOnShare(slot int) float32 {
-	if s.text.slots[slot].role == Continuation {
-		return 0.25
+// entryCost returns the cost of starting to read a slot, given that of starting to speak.
+func (s *search) entryCost(slot int, onset float32) float32 {
+	switch role := s.text.slots[slot].role; {
+	case role == Continuation:
+		return onset / 4
+	case role.isOptional():
+		return onset + markerCost
 	}
-	return 1
+	return onset
 }

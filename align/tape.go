@@ -22,12 +22,13 @@ type tape struct {
 	tracks []*track
 	starts []int // the first frame of each track, and the total
 	steps  []step
+	music  []int // the steps that are music, which the search takes for pauses
 }
 
 // edgePause is the length, in frames, that the edge of a recording adds to the pause there.
 const edgePause = 2 * framesPerSecond
 
-// newTape joins tracks in the given order. Stretches that are cut count as pauses.
+// newTape joins tracks in the given order. Stretches that are cut count as pauses, and so does music.
 func newTape(tracks []*track, order []int, cuts []Clip) *tape {
 	t := &tape{order: order, starts: []int{0}}
 	for _, i := range order {
@@ -40,17 +41,24 @@ func newTape(tracks []*track, order []int, cuts []Clip) *tape {
 			quiet[f] = !track.isSpeech(f)
 		}
 		silenceClicks(quiet)
+		music := slices.Clone(track.music)
 		for _, cut := range cuts {
 			for f := frameAt(cut.Begin); cut.Sound == order[place] && f < min(len(quiet), frameAt(cut.End)); f++ {
-				quiet[f] = true
+				if quiet[f] = true; music != nil {
+					music[f] = false
+				}
 			}
 		}
 		t.addPause(t.starts[place], edgePause)
 		for first, end := 0, 0; first < len(quiet); first = end {
-			for end < len(quiet) && quiet[end] == quiet[first] {
+			for end < len(quiet) && quiet[end] == quiet[first] && (music == nil || music[end] == music[first]) {
 				end++
 			}
-			if quiet[first] && (end-first >= shortestPause || first == 0 || end == len(quiet)) {
+			if music != nil && music[first] {
+				t.music, t.steps = append(t.music, len(t.steps)), append(t.steps, step{int32(t.starts[place] + first), int32(end - first)})
+				continue
+			}
+			if quiet[first] && (music != nil && (music[max(0, first-1)] || music[min(end, len(music)-1)]) || end-first >= shortestPause || first == 0 || end == len(quiet)) {
 				t.addPause(t.starts[place]+first, end-first)
 				continue
 			}
@@ -80,7 +88,7 @@ func silenceClicks(quiet []bool) {
 }
 
 func (t *tape) addPause(frame, length int) {
-	if last := len(t.steps) - 1; last >= 0 && t.steps[last].pause > 0 {
+	if last := len(t.steps) - 1; last >= 0 && t.steps[last].pause > 0 && (t.music == nil || t.music[len(t.music)-1] != last) {
 		t.steps[last].pause += int32(length)
 	} else {
 		t.steps = append(t.steps, step{int32(frame), int32(length)})
@@ -133,3 +141,15 @@ func (t *tape) soundIn(begin, end int) (count int) {
 }
 
 func isPause(s step) bool { return s.pause > 0 }
+
+// voicedIn counts the steps that are as strong as a vowel.
+func (t *tape) voicedIn(steps span) (count int) {
+	for step := steps.begin; step < steps.end; step++ {
+		if frame := t.frameOf(step); !isPause(t.steps[step]) {
+			if place := t.placeOf(frame); t.tracks[place].isVoiced(frame - t.starts[place]) {
+				count++
+			}
+		}
+	}
+	return count
+}

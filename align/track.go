@@ -1,8 +1,10 @@
 package align
 
 import (
+	"cmp"
 	"context"
 	"math"
+	"slices"
 
 	"dtbkit/internal/kernel"
 	"dtbkit/internal/parallel"
@@ -36,6 +38,10 @@ type track struct {
 	*Sound
 	blocks  []*block
 	cepstra [][cepstra]int8
+	music   []bool // for each frame, whether it is music, a chime or noise; nil if none is
+
+	meanLiveliness float32
+	loudFrames     int
 }
 
 type block struct {
@@ -43,8 +49,10 @@ type block struct {
 	first, end int
 	speech     float32 // the level of its speech
 	quiet      uint8   // the level below which a tick is quiet
+	voiced     uint8   // the low level from which a frame is voiced
 	bands      moments
 	cepstra    moments
+	levels     histogram // without its music
 }
 
 // moments are running sums over speech frames.
@@ -65,7 +73,17 @@ func (t *track) isQuiet(tick int) bool {
 	return t.level(tick) < t.blocks[tick/ticksPerFrame/blockFrames].quiet
 }
 
-func (t *track) isSpeech(frame int) bool {
+func (t *track) isMusic(frame int) bool  { return t.music != nil && t.music[frame] }
+func (t *track) isSpeech(frame int) bool { return t.isLoud(frame) && !t.isMusic(frame) }
+
+// isVoiced reports whether a frame is strong below 1 kHz, as a vowel is and a breath is not.
+func (t *track) isVoiced(frame int) bool {
+	return t.frames[frame].lowLevel() >= t.blocks[frame/blockFrames].voiced
+}
+
+func (f *frame) lowLevel() uint8 { return slices.Max(f.bands[:melBands*2/5]) }
+
+func (t *track) isLoud(frame int) bool {
 	return !t.isQuiet(frame*ticksPerFrame) || !t.isQuiet(frame*ticksPerFrame+1)
 }
 
@@ -82,33 +100,29 @@ func prepareTracks(ctx context.Context, sounds []*Sound) ([]*track, error) {
 		tracks[i], blocks = t, append(blocks, t.blocks...)
 	}
 	bookSpeech := levels.quantile(speechQuantile)
-	for _, pass := range []func(b *block, near []*block){
-		func(b *block, near []*block) { b.findQuiet(near, bookSpeech) },
-		func(b *block, near []*block) {
-			b.eachCepstrum(near, func(frame int, c []float32) {
-				if b.track.isSpeech(frame) {
-					b.cepstra.add(c)
-				}
-			})
-		},
-		(*block).normalise,
-	} {
-		err := parallel.Each(ctx, len(blocks), func(i int) error {
+	each := func(pass func(b *block, near []*block)) error {
+		return parallel.Each(ctx, len(blocks), func(i int) error {
 			pass(blocks[i], blocks[max(0, i-blockReach):min(len(blocks), i+blockReach+1)])
 			return nil
 		})
-		if err != nil {
+	}
+	// Music hides the level of the noise, so what is quiet is settled again without it.
+	for pass := range 2 {
+		if pass > 0 && !slices.ContainsFunc(tracks, func(t *track) bool { return t.music != nil }) {
+			break
+		}
+		if err := cmp.Or(each((*block).countLevels), each(func(b *block, near []*block) { b.findQuiet(near, bookSpeech) }), findAllMusic(ctx, tracks, pass > 0)); err != nil {
 			return nil, err
 		}
 	}
-	return tracks, nil
+	return tracks, cmp.Or(each((*block).sumBands), each((*block).findVoiced), each((*block).sumCepstra), each((*block).normalise))
 }
 
 // The shares of ticks below the level of speech, and below that of noise.
 const speechQuantile, noiseQuantile = 0.9, 0.08
 
 type histogram struct {
-	counts [256]int
+	counts [256]int32
 	total  int
 }
 
@@ -121,10 +135,26 @@ func (h *histogram) add(frames []frame) {
 	h.total += len(frames) * ticksPerFrame
 }
 
+func (h *histogram) join(other *histogram) {
+	for level, count := range &other.counts {
+		h.counts[level] += count
+	}
+	h.total += other.total
+}
+
+func (b *block) countLevels([]*block) {
+	b.levels = histogram{}
+	for f := b.first; f < b.end; f++ {
+		if !b.track.isMusic(f) {
+			b.levels.add(b.track.frames[f : f+1])
+		}
+	}
+}
+
 func (h *histogram) quantile(share float64) float32 {
 	left := int(share * float64(h.total))
 	for level, count := range h.counts {
-		if left -= count; left < 0 {
+		if left -= int(count); left < 0 {
 			return float32(level)
 		}
 	}
@@ -145,16 +175,19 @@ func (b *block) findQuiet(near []*block, bookSpeech float32) {
 	// The level may jump, so each side is measured alone, and the softer one counts.
 	var levels, before, after histogram
 	for _, other := range near {
-		frames := other.track.frames[other.first:other.end]
+		own := &other.levels
 		if other.track == b.track || len(b.track.frames) < selfSufficient {
-			levels.add(frames)
+			levels.join(own)
 		}
 		if other.track == b.track && other.first <= b.first {
-			before.add(frames)
+			before.join(own)
 		}
 		if other.track == b.track && other.first >= b.first {
-			after.add(frames)
+			after.join(own)
 		}
+	}
+	if levels.total == 0 && b.quiet > 0 {
+		return // nothing but music is near
 	}
 	speech, noise := levels.quantile(speechQuantile), levels.quantile(noiseQuantile)
 	for _, side := range []*histogram{&before, &after} {
@@ -166,7 +199,9 @@ func (b *block) findQuiet(near []*block, bookSpeech float32) {
 	b.speech = speech
 	margin := min(quietAboveNoise*stepsPerDB, (speech-noise)/4) // in loud noise, soft sounds lie just above it
 	b.quiet = uint8(max(silence, min(speech-leastRange*stepsPerDB, max(speech-quietBelowSpeech*stepsPerDB, noise+margin))))
+}
 
+func (b *block) sumBands([]*block) {
 	var bands [melBands]float32
 	for f := b.first; f < b.end; f++ {
 		if b.track.isSpeech(f) {
@@ -176,6 +211,21 @@ func (b *block) findQuiet(near []*block, bookSpeech float32) {
 			b.bands.add(bands[:])
 		}
 	}
+}
+
+func (b *block) sumCepstra(near []*block) {
+	b.eachCepstrum(near, func(frame int, c []float32) {
+		if b.track.isSpeech(frame) {
+			b.cepstra.add(c)
+		}
+	})
+}
+
+func (b *block) findVoiced(near []*block) {
+	// belowMean is how far under the mean of speech, in dB, the strongest low band of a soft vowel may lie.
+	const belowMean = 4
+	mean, _ := b.pooled(near, func(other *block) *moments { return &other.bands })
+	b.voiced = uint8(max(0, slices.Max(mean[:melBands*2/5])-belowMean*stepsPerDB))
 }
 
 // pooled returns the mean and standard deviation of one kind of moments over the blocks near b.

@@ -42,7 +42,7 @@ func TestTrainStarter(t *testing.T) {
 	const sharedRounds = 8
 	for range sharedRounds {
 		starter = pool(t, books, func(b trainingBook) []example {
-			check(t, b.learn(t.Context(), starter, nil))
+			must(t, b.learn(t.Context(), starter, nil))
 			var readings []reading
 			for _, where := range b.stretches {
 				readings = append(readings, b.fork(1).follow(where))
@@ -52,9 +52,9 @@ func TestTrainStarter(t *testing.T) {
 	}
 	starter = pool(t, books, func(b trainingBook) []example {
 		b.starter = starter
-		check(t, b.adapt(t.Context()))
+		must(t, b.adapt(t.Context()))
 		readings, err := b.place(t.Context())
-		check(t, err)
+		must(t, err)
 		return examplesOf(b.tape, b.text, readings)
 	})
 	var data []byte
@@ -67,13 +67,6 @@ func TestTrainStarter(t *testing.T) {
 	testenv.WriteFile(t, *starterFile, data)
 }
 
-func check(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 // pool gives each book the same weight.
 func pool(t *testing.T, books []trainingBook, label func(trainingBook) []example) *stats {
 	t.Helper()
@@ -81,7 +74,7 @@ func pool(t *testing.T, books []trainingBook, label func(trainingBook) []example
 	for _, b := range books {
 		examples := slices.DeleteFunc(label(b), func(e example) bool { return e.row >= 0 && b.text.phones[e.row/folds].symbol > hiddenVowel })
 		own, err := gatherAll(t.Context(), b.tape, b.text, examples)
-		check(t, err)
+		must(t, err)
 		all.add(own, 2*float64(latinLetters)/float64(len(examples)*len(books)))
 	}
 	return all
@@ -120,7 +113,7 @@ func loadTrainingBook(t *testing.T, folder string) trainingBook {
 		}
 		Units []struct{ At float64 }
 	}
-	check(t, json.Unmarshal(testenv.ReadFile(t, filepath.Join(folder, "clean.json")), &reference))
+	must(t, json.Unmarshal(testenv.ReadFile(t, filepath.Join(folder, "clean.json")), &reference))
 	var job Job
 	for _, text := range testenv.Paragraphs(t, filepath.Join(folder, "clean.xml")) {
 		job.Units = append(job.Units, Unit{Text: strings.TrimSpace(text)})
@@ -131,14 +124,14 @@ func loadTrainingBook(t *testing.T, folder string) trainingBook {
 	var recordings []*audio.Recording
 	for _, file := range reference.Files {
 		r, err := audio.OpenFile(filepath.Join(folder, "audio", file.Name))
-		check(t, err)
+		must(t, err)
 		recordings = append(recordings, r)
 	}
 	var err error
 	job.Sounds, err = Listen(t.Context(), recordings, audio.Auto, nil)
-	check(t, err)
+	must(t, err)
 	a, err := newAligner(t.Context(), job, nil)
-	check(t, err)
+	must(t, err)
 
 	stepOf := func(unit int) int {
 		if unit == len(reference.Units) {

@@ -8,6 +8,8 @@ const (
 	// leastSupport is the share of the windows in text that was placed that must be clearly
 	// anchored. Right text reaches about 1, and a translation into a kindred language under 0.5.
 	leastSupport = 0.6
+	// Most of the speech fitting this well needs no anchors to bear it out. The wrong text has a typical cost from 1.2, and mostly 1.5.
+	plainlyTypical, plainGain = 1.15, 0.7
 )
 
 const (
@@ -38,28 +40,32 @@ func (a *aligner) evidence() (sum float32) {
 
 // verifyEarly refuses a long book of which nothing at all is found, before the costly search.
 func (a *aligner) verifyEarly() error {
-	if len(a.job.Pins) == 0 && len(a.text.letters) > longText && 50*a.clearAnchors() < min(len(a.windows), scoutWindows) {
+	if !a.vouched && len(a.text.letters) > longText && 50*a.clearAnchors() < min(len(a.windows), scoutWindows) {
 		return fmt.Errorf("%w: hardly any of their speech is found in it", ErrMismatch)
 	}
 	return nil
 }
 
-// verify refuses recordings that are not a reading of the text. A pin is the producer's word that they are.
-func (a *aligner) verify(readings []reading) error {
-	read := 0
+// verify says why the recordings are not a reading of the text, or "".
+func (a *aligner) verify(readings []reading) string {
+	read, inOrder := 0, 0
 	for _, r := range readings {
-		if r.slot >= 0 && r.total < r.asFiller {
-			read += r.firm
+		if r.gain() > 0 {
+			// Anchors keep to the text's order, and so say nothing of a passage that was moved.
+			floor, ceiling := a.corridor().at(r.begin)
+			if read += r.firm; r.slot >= floor && r.slot < ceiling {
+				inOrder += r.firm
+			}
 		}
 	}
 	found, expected := float64(a.clearAnchors()), min(len(a.windows), len(a.text.letters)/windowLetters)
 	switch {
-	case len(a.job.Pins) > 0:
-		return nil
-	case expected >= fewestWindows && (found < leastCoverage*float64(expected) || found*windowSteps < leastSupport*float64(read)):
-		return fmt.Errorf("%w: only %.0f%% of their speech is found in it", ErrMismatch, 100*found/float64(len(a.windows)))
+	case a.model.typical < plainlyTypical && usualGain(readings) > plainGain && 2*read > a.tape.soundIn(0, len(a.tape.steps)):
+		return ""
+	case expected >= fewestWindows && (found < leastCoverage*float64(expected) || found*windowSteps < leastSupport*float64(inOrder)):
+		return fmt.Sprintf("only %.0f%% of their speech is found in it", 100*found/float64(len(a.windows)))
 	case len(a.text.letters) >= windowLetters && read == 0, expected >= fewestWindows && len(a.windows) < shortBook && a.impartial == 0 && found < 0.9*float64(expected):
-		return fmt.Errorf("%w: none of their speech is found in it", ErrMismatch)
+		return "none of their speech is found in it"
 	}
-	return nil
+	return ""
 }

@@ -93,7 +93,7 @@ func (f *fixer) pin(pin Pin) {
 	if !known || !exists {
 		return
 	}
-	job, wanted := &f.plan.job, align.Pin{Unit: unit.first, Sound: sound, Begin: time.Duration(pin.Begin)}
+	job, wanted := &f.plan.job, align.Pin{Unit: unit.first, Sound: sound, Begin: time.Duration(pin.Begin), End: time.Duration(pin.End)}
 	other, twice := f.plan.pins[unit.first]
 	switch {
 	case slices.Contains(job.Pins, wanted):
@@ -114,6 +114,6 @@ func (f *fixer) pin(pin Pin) {
 
 func (p *plan) explainPins(conflict *align.PinError) error {
 	earlier, later := p.pins[conflict.Earlier.Unit], p.pins[conflict.Later.Unit]
-	return fmt.Errorf("%s:%d: the pins for %s and %s contradict each other: %[3]s comes first in the text, but is pinned at %[5]s in %s, and %[4]s at %[7]s in %s (line %d)",
-		p.fixesFile, earlier.Line, earlier.ID, later.ID, clock(earlier.Begin), earlier.Audio, clock(later.Begin), later.Audio, later.Line)
+	return fmt.Errorf("%s:%d: the pins for %s and %s contradict each other: both are at %s in %s (line %d)",
+		p.fixesFile, earlier.Line, earlier.ID, later.ID, clock(later.Begin), later.Audio, later.Line)
 }

@@ -74,7 +74,7 @@ func build(ctx context.Context, o Options) (*Report, error) {
 	report.Followed = followText(fixes, o.Fixes, units, replaced, log)
 	dropForOtherRecordings(fixes, o.Fixes, inherited != "", recordings, replaced, log)
 	cutUnplayed(fixes, recordings, log)
-	plan, err := newPlan(book.Text, o.Sync, fixes, o.Fixes, recordings)
+	plan, err := newPlan(book.Text, units, fixes, o.Fixes, recordings)
 	if err != nil {
 		return nil, err
 	}
@@ -83,13 +83,14 @@ func build(ctx context.Context, o Options) (*Report, error) {
 	if sounds, report.Decoder, err = listen(ctx, recordings, o.Decoder, form.cache, o.progress(Listening)); err != nil {
 		return nil, err
 	}
-	aligned, err := plan.align(ctx, sounds, o.Source, o.progress(Aligning))
+	aligned, err := plan.align(ctx, sounds, recordings, o.Source, form.cache, o.progress(Aligning))
 	if err != nil {
 		return nil, err
 	}
 	names, sound := nameRecordings(recordings, aligned, report, log)
 	explainFindings(plan, aligned, recordings, book.Text.Tree.Name, log)
 	book.Files, book.Timeline = append(book.Files, sound...), layOut(plan, aligned, names, report)
+	reportPlaces(plan, aligned, recordings, names, report)
 	report.takeVerdicts(fixes)
 	placeWarnings(log.warnings, book.Text, units)
 

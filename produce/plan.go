@@ -1,6 +1,7 @@
 package produce
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -24,17 +25,16 @@ type plan struct {
 type piece struct {
 	unit  *dtbook.Unit
 	words []dtbook.Unit
+	from  int // where it starts in the unit's spoken text, in bytes
 }
 
 // fixTarget is what an id in a fix stands for: some of the job's units.
 type fixTarget struct {
-	text       string
 	first, end int
 }
 
-// newPlan splits the text into units, and ties the fixes to them.
-func newPlan(text *dtbook.Document, sync dtbook.Granularity, fixes *Fixes, fixesFile string, recordings []recording) (*plan, error) {
-	units := text.Split(sync)
+// newPlan ties the fixes to the text's units.
+func newPlan(text *dtbook.Document, units []dtbook.Unit, fixes *Fixes, fixesFile string, recordings []recording) (*plan, error) {
 	if len(units) == 0 {
 		return nil, text.Tree.Errorf(text.Book(), "the book holds no text")
 	}
@@ -56,28 +56,34 @@ func newPlan(text *dtbook.Document, sync dtbook.Granularity, fixes *Fixes, fixes
 			}
 		}
 		p.add(unit, start, len(unit.Words), role)
-		p.targets[unit.ID] = fixTarget{unit.Text, first, len(p.pieces)}
+		p.targets[unit.ID] = fixTarget{first, len(p.pieces)}
+	}
+	for _, r := range recordings {
+		if r.pickup {
+			p.job.Pickups++
+		}
 	}
 	p.findNotes()
 	return p, p.applyFixes(fixes, recordings)
 }
 
 func (p *plan) add(unit *dtbook.Unit, firstWord, endWord int, role align.Role) {
-	words, from, to := unit.Words[firstWord:endWord], 0, len(unit.Text)
+	said := cmp.Or(unit.Spoken, unit)
+	words, from, to := said.Words[firstWord:endWord], 0, len(said.Text)
 	if firstWord > 0 {
 		from = words[0].Offset
 	}
 	if endWord < len(unit.Words) {
-		to = unit.Words[endWord].Offset
+		to = said.Words[endWord].Offset
 	}
-	spoken := align.Unit{Text: unit.Text[from:to], Role: role}
+	spoken := align.Unit{Text: said.Text[from:to], Role: role, Part: firstWord > 0}
 	for _, word := range words {
 		spoken.Words = append(spoken.Words, word.Offset-from)
 	}
 	if len(words) == 1 {
-		p.targets[words[0].ID] = fixTarget{words[0].Text, len(p.pieces), len(p.pieces) + 1}
+		p.targets[words[0].ID] = fixTarget{len(p.pieces), len(p.pieces) + 1}
 	}
-	p.pieces, p.job.Units = append(p.pieces, piece{unit, words}), append(p.job.Units, spoken)
+	p.pieces, p.job.Units = append(p.pieces, piece{unit, unit.Words[firstWord:endWord], from}), append(p.job.Units, spoken)
 }
 
 func roleOf(units []dtbook.Unit, i int) align.Role {

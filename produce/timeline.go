@@ -5,28 +5,46 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"strings"
+	"unicode"
 
 	"dtbkit/align"
 	"dtbkit/dtbook"
 	"dtbkit/edition"
+	"dtbkit/internal/cache"
 	"dtbkit/smil"
 )
 
 // align finds each unit's clips. With no sounds, none has any.
-func (p *plan) align(ctx context.Context, sounds []*align.Sound, source string, progress func(float64)) (*align.Result, error) {
+func (p *plan) align(ctx context.Context, sounds []*align.Sound, recordings []recording, source string, store *cache.Cache, progress func(float64)) (*align.Result, error) {
 	if len(sounds) == 0 {
 		return &align.Result{Units: make([]align.Placement, len(p.pieces))}, nil
 	}
 	job := p.job
-	job.Sounds, job.Progress = sounds, progress
+	if job.Sounds, job.Progress = sounds, progress; store != nil {
+		job.Memo = store
+		defer store.Trim()
+	}
 	result, err := align.Align(ctx, job)
 	if conflict, ok := errors.AsType[*align.PinError](err); ok {
 		return nil, p.explainPins(conflict)
 	}
 	if errors.Is(err, align.ErrMismatch) {
-		return nil, fmt.Errorf("%s: %w; are they another book's? No book was written", source, err)
+		return nil, fmt.Errorf("%s: %w; are they another book's? No book was written from %s", source, err, listNames(recordings[:len(recordings)-job.Pickups]))
 	}
 	return result, err
+}
+
+func listNames(recordings []recording) string {
+	const most = 10
+	var names []string
+	for _, r := range recordings[:min(most, len(recordings))] {
+		names = append(names, r.source)
+	}
+	if len(recordings) > most {
+		names[most-1] += fmt.Sprintf(" and %d more", len(recordings)-most)
+	}
+	return strings.Join(names, ", ")
 }
 
 func playedSounds(result *align.Result) []bool {
@@ -55,14 +73,14 @@ func layOut(p *plan, result *align.Result, names []string, report *Report) editi
 	for i, at := range p.pieces {
 		placement := result.Units[i]
 		if last[i] = *at.unit; len(at.words) == 0 {
-			l.place(*at.unit, "", placement, placement.Clips)
+			l.place(*at.unit, "", placement)
 		}
 		for w, word := range at.words {
-			var clips []align.Clip
+			var own align.Placement
 			if last[i] = word; w < len(placement.Words) {
-				clips = placement.Words[w]
+				own = align.Placement{Clips: placement.Words[w], Confidence: placement.WordConfidence[w]}
 			}
-			l.place(word, at.unit.ID, placement, clips)
+			l.place(word, at.unit.ID, own)
 		}
 	}
 	for _, extra := range result.Extra {
@@ -89,18 +107,18 @@ func (l layout) clip(c align.Clip) (smil.Clip, Clip) {
 	return clip, Clip{clip.Src, Seconds(c.Begin), Seconds(c.End)}
 }
 
-func (l layout) place(unit dtbook.Unit, sentence string, placement align.Placement, clips []align.Clip) {
-	entry := ReportUnit{ID: unit.ID, Text: unit.Text, Status: OK, Confidence: math.Floor(placement.Confidence*1000) / 1000, Clips: []Clip{}, Sentence: sentence}
+func (l layout) place(unit dtbook.Unit, sentence string, placement align.Placement) {
+	entry := ReportUnit{ID: unit.ID, Text: unit.Text, Status: OK, Confidence: thousandths(placement.Confidence), Clips: []Clip{}, Sentence: sentence}
 	switch {
-	case len(l.names) == 0:
+	case len(l.names) == 0, len(placement.Clips) == 0 && !strings.ContainsFunc(unit.Text, isSaid):
 		entry.Confidence = 1
-	case len(clips) == 0:
+	case len(placement.Clips) == 0:
 		entry.Status, entry.Confidence = Unread, 0
 	case placement.Doubtful():
 		entry.Status = Doubtful
 	}
 	var played []smil.Clip
-	for _, c := range clips {
+	for _, c := range placement.Clips {
 		clip, reported := l.clip(c)
 		played, entry.Clips = append(played, clip), append(entry.Clips, reported)
 	}
@@ -108,7 +126,18 @@ func (l layout) place(unit dtbook.Unit, sentence string, placement align.Placeme
 	l.report.Units = append(l.report.Units, entry)
 }
 
+func thousandths(confidence float64) float64 { return math.Floor(confidence*1000) / 1000 }
+
+// isSaid tells text that is missed when nobody reads it from ornaments, such as "* * *".
+func isSaid(r rune) bool { return unicode.IsLetter(r) || unicode.IsNumber(r) }
+
 func explainFindings(p *plan, result *align.Result, recordings []recording, textFile string, log *log) {
+	for _, moved := range result.Moved {
+		if first, clips := p.pieces[moved.First].unit, result.Units[moved.First].Clips; len(clips) > 0 {
+			log.warn(textFile, first.Element.Line, "the passage that starts %.40q is read out of order, in %s at %s; it plays in the text's order",
+				first.Text, recordings[clips[0].Sound].source, smil.FormatClock(clips[0].Begin))
+		}
+	}
 	for _, f := range result.Findings {
 		if f.Kind == align.Foreign {
 			log.warnOf(recordings[f.Sound], "this recording matches no text; it plays as extra speech")
