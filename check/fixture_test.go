@@ -192,4 +192,4 @@ const inputRefused, bookmarkProof, distName, maxFindings = inspect.InputRefused,
 type node = xmltree.Node
 
 // textRules are those that need real speech.
-var textRules = listen.Rules[:3]
+var textRules = listen.Rules[:4]

@@ -170,12 +170,32 @@ func (m *Meter) SpeechIn(begin, end time.Duration) time.Duration {
 	return time.Duration(m.spoken[m.frameAt(end)]-m.spoken[m.frameAt(begin)]) * Frame
 }
 
-// InsideSpeech reports whether a time lies in the middle of unbroken, strong speech.
+// InsideSpeech reports whether a time lies in strong speech where a cut has no need to: a pause
+// is near, or the speech is unbroken for so long that the cut cannot be one between words.
 func (m *Meter) InsideSpeech(at time.Duration) bool {
-	// A cut nearer than this to a dip sounds like one between words.
-	const reach = 8
+	const (
+		// In frames: what is heard on each side of the cut, and what is longer than a syllable's body.
+		side, unbroken = 3, 8
+		// A pause is so many frames without speech, within reach of the cut.
+		pause, reach = 12, 70
+	)
 	i := m.frameAt(at)
-	return i >= reach && i+reach <= len(m.power) && slices.Min(m.power[i-reach:i+reach]) > m.vowel
+	if i < side || i+side > len(m.power) {
+		return false
+	}
+	if i >= unbroken && i+unbroken <= len(m.power) && slices.Min(m.power[i-unbroken:i+unbroken]) > m.vowel {
+		return true
+	}
+	var before, after float32
+	for k := range side {
+		before, after = before+m.power[i-1-k]/side, after+m.power[i+k]/side
+	}
+	for from := max(0, i-reach); min(before, after) > m.vowel && from+pause <= min(len(m.power), i+reach); from++ {
+		if m.spoken[from+pause] == m.spoken[from] {
+			return true
+		}
+	}
+	return false
 }
 
 // Silences yields the start and length of each stretch without speech between two times.

@@ -23,6 +23,7 @@ var (
 	listenRecording = finding.Must("listen-recording", "A recording reads the text that it is played with. If not, the finding says where that text is read. On the evidence of a sentence or two it is a warning.")
 	listenDrift     = finding.Must("listen-drift", "Clips in a row are not early or late against their speech by more than `drift-max`.")
 	listenText      = finding.Must("listen-text", "A clip's speech is its text, within `mismatch-max`. One or two clips alone are a warning, as the aligner can err.")
+	listenDeparture = finding.Should("listen-departure", "The narrator does not plainly skip, add, change or repeat words. `dtb proof` lists the less certain places too.")
 	listenCut       = finding.Should("listen-cut", "No sentence's clip begins or ends in the middle of speech.")
 	listenUnplayed  = finding.Should("listen-unplayed", "No speech longer than `unplayed-max` is left out of all clips.")
 	listenSilent    = finding.Should("listen-silent", "The clips of a text hold speech.")
@@ -32,7 +33,7 @@ var (
 	levelPeak       = finding.Should("level-peak", "Its peak is at most `peak-max`.")
 	levelNoise      = finding.Should("level-noise", "Its noise floor is at most `noise-max`.")
 
-	textRules  = []finding.Rule{listenRecording, listenDrift, listenText}
+	textRules  = []finding.Rule{listenRecording, listenDrift, listenText, listenDeparture}
 	clipRules  = []finding.Rule{listenCut, listenUnplayed, listenSilent, listenSilence}
 	levelRules = []finding.Rule{levelClipping, levelRMS, levelPeak, levelNoise}
 	// Rules are all the rules of listening.
@@ -63,7 +64,8 @@ type listener struct {
 	meters map[string]*meter.Meter
 	levels []meter.Levels
 	// explained has the pars whose timing has been reported, so that its consequences are not.
-	explained map[*book.Par]bool
+	explained  map[*book.Par]bool
+	departures []Pickup
 }
 
 var clock = smil.FormatClock
@@ -115,7 +117,7 @@ func Check(ctx context.Context, subject Subject, options Options, log *finding.L
 	return l.levels, nil
 }
 
-func (l *listener) measureAll(ctx context.Context) (err error) {
+func (l *listener) measureAll(ctx context.Context) error {
 	var names []string
 	var sounds []*audio.Recording
 	for _, name := range slices.Sorted(maps.Keys(l.Recordings)) {
@@ -125,14 +127,15 @@ func (l *listener) measureAll(ctx context.Context) (err error) {
 			names, sounds = append(names, name), append(sounds, l.Recordings[name])
 		}
 	}
-	if l.Decoder, err = l.Decoder.Resolve(sounds); err != nil {
+	decoder, err := l.Decoder.Resolve(sounds)
+	if err != nil {
 		return err
 	}
 	var lock sync.Mutex
 	faults, done := make([]error, len(sounds)), 0
 	meters, err := parallel.Map(ctx, len(sounds), func(i int) (m *meter.Meter) {
 		m, faults[i] = meter.Measure(sounds[i].Rate, sounds[i].Channels, func(take func([]float32)) error {
-			return audio.DecodeChannels(ctx, l.Decoder, []audio.Span{sounds[i].Whole()}, func(_ int, samples []float32) error {
+			return audio.DecodeChannels(ctx, decoder, []audio.Span{sounds[i].Whole()}, func(_ int, samples []float32) error {
 				take(samples)
 				return nil
 			})

@@ -46,7 +46,7 @@ func (l *listener) passages(b *book.Book) []*passage {
 	var all []*passage
 	played := map[book.Clip]*dtbook.Node{}
 	for _, par := range b.Pars {
-		clips := slices.DeleteFunc(slices.Clone(par.Clips), func(c book.Clip) bool { return l.meters[c.Path] == nil || c.End <= c.Begin })
+		clips := slices.DeleteFunc(slices.Clone(par.Clips), func(c book.Clip) bool { return !l.canHear(c.Path) || c.End <= c.Begin })
 		if par.Element == nil || len(clips) == 0 || played[clips[0]] == par.Element {
 			continue // a note may be played again after each reference
 		}
@@ -60,13 +60,7 @@ func (l *listener) passages(b *book.Book) []*passage {
 		p.pars, p.clips = append(p.pars, par), append(p.clips, clips...)
 	}
 	for i, p := range all {
-		var words []string
-		for k, par := range p.pars {
-			if k == 0 || par.Element != p.pars[k-1].Element {
-				words = append(words, dtbook.Label(par.Element))
-			}
-		}
-		p.text = strings.Join(words, " ")
+		p.text = textOf(p.pars)
 		switch p.letters = weight(p.text); {
 		case dtbook.IsMarker(p.element()):
 			p.role = align.Marker
@@ -77,6 +71,26 @@ func (l *listener) passages(b *book.Book) []*passage {
 		}
 	}
 	return placeNotes(all)
+}
+
+// canHear reports whether a recording opened and, if levels were measured, decoded.
+func (l *listener) canHear(path string) bool {
+	return l.Recordings[path] != nil && (l.meters == nil || l.meters[path] != nil)
+}
+
+// textOf returns the text of pars that show one element, or the words of one sentence.
+func textOf(pars []*book.Par) string {
+	var words []string
+	for k, par := range pars {
+		if k == 0 || par.Element != pars[k-1].Element {
+			words = append(words, dtbook.Label(par.Element))
+		}
+	}
+	// The sentence has the stops and quotation marks that lie between its words.
+	if sentence := dtbook.SentenceOf(pars[0].Element); len(words) > 1 && weight(dtbook.Label(sentence)) == weight(strings.Join(words, "")) {
+		return dtbook.Label(sentence)
+	}
+	return strings.Join(words, " ")
 }
 
 func continues(p *passage, next *book.Par) bool {

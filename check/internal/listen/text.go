@@ -42,7 +42,7 @@ func (l *listener) compare(ctx context.Context, passages []*passage) error {
 		first := passages[0]
 		l.heard(listenRecording, first.pars[0], first.clips[0].Path, first.clips[0].Begin, "the recordings are not a reading of this book's text, which starts %.50q", first.text)
 		l.explain(passages)
-		l.skip("the recordings do not match the text", []finding.Rule{listenDrift, listenText})
+		l.skip("the recordings do not match the text", []finding.Rule{listenDrift, listenText, listenDeparture})
 		return nil
 	case err != nil && ctx.Err() == nil:
 		l.skip("the text could not be aligned: "+err.Error(), textRules)
@@ -53,6 +53,7 @@ func (l *listener) compare(ctx context.Context, passages []*passage) error {
 	l.checkRecordings(l.open(passages, 1))
 	l.checkDrift(l.open(passages, 1))
 	l.checkTexts(l.open(passages, judgedLetters))
+	l.checkDepartures()
 	return nil
 }
 
@@ -79,9 +80,19 @@ func (l *listener) align(ctx context.Context, passages []*passage) (err error) {
 	if job.Sounds, err = align.Listen(ctx, recordings, l.Decoder, l.progress("Listening")); err != nil {
 		return err
 	}
+	// A check must hear speech that the book wrongly leaves out. A proof is of what the book plays.
+	if l.meters == nil {
+		job.Cuts = l.unplayed(names)
+	}
 	result, err := align.Align(ctx, job)
 	if err != nil {
 		return err
+	}
+	for _, d := range result.Departures {
+		p, at := passages[d.Unit], book.Clip{Path: names[d.Sound], Begin: d.Begin, End: d.End}
+		if slices.ContainsFunc(p.clips, func(c book.Clip) bool { return c.Path == at.Path && c.Begin < at.End && at.Begin < c.End }) || l.meters == nil {
+			l.departures = append(l.departures, l.pickup(string(d.Kind), p.pars[0], p.text, d.From, d.To, at, d.Confidence))
+		}
 	}
 	for i, placement := range result.Units {
 		passages[i].sure = len(placement.Clips) > 0 && !placement.Doubtful()
