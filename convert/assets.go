@@ -4,7 +4,6 @@ import (
 	"errors"
 	"io/fs"
 	"path"
-	"slices"
 	"strings"
 
 	"dtbkit/internal/locate"
@@ -17,6 +16,7 @@ const maxStylesheetBytes = 16 << 20
 type assets struct {
 	folder fs.FS
 	names  []string // paths in folder
+	known  map[string]bool
 }
 
 // add finds the file that a reference from the sub-folder base means, and those that a style sheet refers to in turn.
@@ -25,10 +25,10 @@ func (a *assets) add(base, reference string, isStylesheet bool) (string, error) 
 	if err == nil {
 		err = isRegular(a.folder, name)
 	}
-	if err != nil || slices.Contains(a.names, name) {
+	if err != nil || a.known[name] {
 		return name, err
 	}
-	a.names = append(a.names, name)
+	a.names, a.known[name] = append(a.names, name), true
 	if info, err := fs.Stat(a.folder, name); isStylesheet && err == nil && info.Size() <= maxStylesheetBytes {
 		rules, _ := fs.ReadFile(a.folder, name)
 		for _, match := range locate.InCSS.FindAllStringSubmatch(string(rules), -1) {

@@ -22,6 +22,12 @@ func guttextMetadata(root, head *node) []*node {
 				found = append(found, e)
 			}
 		}
+		// The title page of a single work wins over the line "The Project Gutenberg Etext of".
+		if name == "title" && found != nil && count(root, works) == 1 && draft.BareTitle(draft.PlainText(found[0])) != draft.PlainText(found[0]) {
+			if e := firstNamed(root, "titlepage").Child(name); draft.PlainText(e) != "" && e.Parent.Parent.Name != "part" {
+				return []*node{e}
+			}
+		}
 		for work := range root.Elements() {
 			if found != nil || !works[work.Name] {
 				continue
@@ -38,8 +44,9 @@ func guttextMetadata(root, head *node) []*node {
 	}
 	opening := []*node{draft.Element(root, "doctitle")}
 	for i, e := range all("title") {
-		if draft.AddMeta(head, e, "dc:Title", e.Text()); i == 0 {
-			opening[0].Append(draft.Text(draft.PlainText(e)))
+		title := draft.BareTitle(draft.PlainText(e))
+		if draft.AddMeta(head, e, "dc:Title", title); i == 0 {
+			opening[0].Append(draft.Text(title))
 		}
 	}
 	for _, e := range all("author") {

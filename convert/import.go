@@ -46,7 +46,7 @@ func ImportAll(paths []string, output string, force bool) (*Imported, error) {
 		return nil, err
 	}
 	defer source.Close()
-	job := importer{Warner: draft.NewWarner(source.Document.Tree.Name), doc: source.Document, assets: assets{folder: source.Files}, output: output}
+	job := importer{Warner: draft.NewWarner(source.Document.Tree.Name), doc: source.Document, assets: assets{folder: source.Files, known: map[string]bool{}}, output: output}
 	job.Told = source.Warnings
 	job.completeHead()
 	job.placeAssets()

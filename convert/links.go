@@ -176,11 +176,16 @@ func (l *linker) address(e *node, attribute string) {
 	l.respell(e, xmltree.Attr{Name: attribute, Value: written}, value)
 }
 
+var idSeparators = strings.NewReplacer("#", "", ",", " ")
+
 // idList keeps those ids in an attribute that name the right kind of element.
 func (l *linker) idList(e *node, attribute, kind string, test func(*node) bool) {
 	written, has := e.Lookup(attribute)
+	if !has {
+		return
+	}
 	var kept []string
-	for id := range strings.FieldsSeq(strings.NewReplacer("#", "", ",", " ").Replace(written)) {
+	for id := range strings.FieldsSeq(idSeparators.Replace(written)) {
 		if target := l.find(e, id, test); target != nil {
 			kept = append(kept, target.Attr("id"))
 		} else {
@@ -188,9 +193,9 @@ func (l *linker) idList(e *node, attribute, kind string, test func(*node) bool) 
 		}
 	}
 	switch {
-	case has && kept == nil:
+	case kept == nil:
 		e.RemoveAttr(attribute)
-	case has && !slices.Equal(kept, strings.Fields(written)):
+	case !slices.Equal(kept, strings.Fields(written)):
 		l.respell(e, xmltree.Attr{Name: attribute, Value: written}, strings.Join(kept, " "))
 	}
 }

@@ -94,7 +94,7 @@ func (r *reader) done(err error) (*Source, error) {
 }
 
 func (r *reader) readStream(in io.Reader, name string) error {
-	data, err := io.ReadAll(io.LimitReader(in, xmltree.MaxBytes+1))
+	data, err := xmltree.ReadAll(in)
 	if err != nil {
 		return fmt.Errorf("%s: %w", name, err)
 	}
@@ -116,6 +116,9 @@ func (r *reader) readStream(in io.Reader, name string) error {
 	}
 	if err := r.readText(data, r.folder); err != nil {
 		return err
+	}
+	if format == BookX {
+		r.addBookXStyle()
 	}
 	return r.finish()
 }

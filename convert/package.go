@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"cmp"
 	"fmt"
-	"io"
 	"io/fs"
 	"path"
 	"path/filepath"
@@ -31,6 +30,9 @@ func (r *reader) readPackage(data []byte) error {
 	p, err := opf.Read(bytes.NewReader(data), r.File)
 	if err != nil {
 		return err
+	}
+	for _, part := range p.Unread {
+		r.Warn(tree.Root.Child(part).Line, "the package's <%s> was left out; the contents, pages and lists stay", part)
 	}
 	texts, err := r.findTexts(p, tree.Root.Line)
 	if err != nil {
@@ -60,7 +62,7 @@ func (r *reader) readListed(name string) error {
 		return fmt.Errorf("%s: %w", r.File, err)
 	}
 	defer file.Close()
-	data, err := io.ReadAll(io.LimitReader(file, xmltree.MaxBytes+1))
+	data, err := xmltree.ReadAll(file)
 	if err != nil {
 		return fmt.Errorf("%s: %w", r.File, err)
 	}

@@ -109,6 +109,7 @@ func (r *reader) joinPages(name string) error {
 	if options.Title = r.pages[0].Title; slices.ContainsFunc(r.pages, func(p page) bool { return p.Title != "" && p.Title != options.Title }) {
 		options.Title = ""
 	}
+	options.Title = draft.BareTitle(options.Title)
 	book, err := fromhtml.Convert(name, pages, options)
 	if err != nil {
 		return err

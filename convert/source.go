@@ -1,7 +1,6 @@
 package convert
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -86,7 +85,7 @@ func (r *reader) readText(data []byte, folder fs.FS) error {
 	if r.Format == Guttext {
 		options.Implied = func(entity string) string { return boilerplateFile(folder, entity) }
 	}
-	tree, err := xmltree.ParseWith(bytes.NewReader(data), r.File, options)
+	tree, err := xmltree.ParseBytes(data, r.File, options)
 	if err != nil {
 		return err
 	}

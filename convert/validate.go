@@ -97,6 +97,12 @@ func (r *reader) repair(p grammar.Problem) bool {
 			e.Children = nil
 			return true
 		}
+	case grammar.Incomplete:
+		if filler := draft.Filler(e); filler != nil {
+			r.Repaired(e.Line, "<%s> lacks the content that the grammar demands, and was given an empty <%s>", e.Name, filler.Name)
+			e.Append(filler)
+			return true
+		}
 	default:
 	}
 	return false

@@ -125,9 +125,8 @@ func (d *Document) identify(e *Node, prefix string) string {
 		return id
 	}
 	for {
-		d.counters[prefix]++
+		d.counters[prefix]++ // it only rises, so a new id need not be noted
 		if id := prefix + strconv.Itoa(d.counters[prefix]); !d.ids[id] {
-			d.ids[id] = true
 			d.permit(e, "id", "ID")
 			e.SetAttr("id", id)
 			return id

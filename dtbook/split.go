@@ -48,14 +48,15 @@ type Unit struct {
 func (d *Document) Split(granularity Granularity) []Unit {
 	s := splitter{doc: d, granularity: cmp.Or(granularity, Sentence), language: d.Meta("dc:Language")}
 	s.block(d.Book())
-	return s.units
+	return slices.Concat(s.batches...)
 }
 
 type splitter struct {
 	doc         *Document
 	granularity Granularity
 	language    string
-	units       []Unit
+	// batches hold the units, as one growing slice would be copied again and again.
+	batches [][]Unit
 }
 
 func isBlank(n *Node) bool {
@@ -152,7 +153,11 @@ func (s *splitter) add(e *Node, text string) {
 	if saidOtherwise(e, text) && !isForeign(e) {
 		unit.Spoken = asSaid(unit)
 	}
-	s.units = append(s.units, unit)
+	const batch = 1024
+	if len(s.batches) == 0 || len(s.batches[len(s.batches)-1]) == batch {
+		s.batches = append(s.batches, make([]Unit, 0, batch))
+	}
+	s.batches[len(s.batches)-1] = append(s.batches[len(s.batches)-1], unit)
 }
 
 func asSaid(unit Unit) *Unit {

@@ -57,7 +57,7 @@ func (s *splitter) wrap(e *Node, by division) {
 		pieces := s.divide(run, by)
 		for _, piece := range pieces {
 			before, core, after := trim(piece, by.outside)
-			whole := len(pieces) == 1 && len(run) == len(e.Children) && !slices.ContainsFunc(slices.Concat(before, after), isElement)
+			whole := len(pieces) == 1 && len(run) == len(e.Children) && !slices.ContainsFunc(before, isElement) && !slices.ContainsFunc(after, isElement)
 			if !isSpoken(core) || whole && by.keepsWhole || slices.ContainsFunc(core, isBarrier) {
 				children = append(children, piece...)
 			} else {
@@ -75,20 +75,15 @@ func (s *splitter) wrap(e *Node, by division) {
 func isElement(n *Node) bool { return n.Kind == xmltree.Element }
 
 func wrapped(name string, content []*Node) *Node {
-	e := newElement(name).Append(content...)
+	e := newElement(name)
+	e.SetChildren(content)
 	e.Line = content[0].Line
 	return e
 }
 
 // divide cuts a run of sibling nodes into pieces.
 func (s *splitter) divide(run []*Node, by division) (pieces [][]*Node) {
-	var flat strings.Builder
-	ends := make([]int, len(run))
-	for i, n := range run {
-		flatten(&flat, n)
-		ends[i] = flat.Len()
-	}
-	text := flat.String()
+	text, ends := flattenAll(run)
 	starts := by.starts(text)
 
 	var piece []*Node
@@ -153,6 +148,20 @@ func classifyStarts(text string, begin, end int, within, later []int) (opens boo
 	return opens, inner, closes || !hasWord(text[end:next])
 }
 
+// flattenAll returns the text of a run as the boundary rules should see it, and where each node ends in it.
+func flattenAll(run []*Node) (string, []int) {
+	if len(run) == 1 && run[0].Kind == xmltree.Text {
+		return lineBreaks.Replace(run[0].Data), []int{len(run[0].Data)}
+	}
+	var flat strings.Builder
+	ends := make([]int, len(run))
+	for i, n := range run {
+		flatten(&flat, n)
+		ends[i] = flat.Len()
+	}
+	return flat.String(), ends
+}
+
 // flatten writes n as the boundary rules should see it. Text nodes keep their length.
 func flatten(out *strings.Builder, n *Node) {
 	switch name := Name(n); {
@@ -177,8 +186,11 @@ func flatten(out *strings.Builder, n *Node) {
 var lineBreaks = strings.NewReplacer("\n", " ", "\r", " ")
 
 func appendText(nodes []*Node, from *Node, text string) []*Node {
-	if text == "" {
+	switch text {
+	case "":
 		return nodes
+	case from.Data:
+		return append(nodes, from)
 	}
 	return append(nodes, &Node{Kind: xmltree.Text, Line: from.Line, Data: text})
 }

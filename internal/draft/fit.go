@@ -274,6 +274,14 @@ func complete(e *node, children []*node) *node {
 	return e
 }
 
+// Filler returns the empty child that makes e complete if it may not be empty or end with its heading, and otherwise nil.
+func Filler(e *node) *node {
+	if m := models[dtbook.Name(e)]; m.filled && e.Name != "table" {
+		return complete(Element(e, m.inner), nil)
+	}
+	return nil
+}
+
 // onLines puts each node on a line of its own.
 func onLines(nodes []*node) []*node {
 	lines := []*node{Text("\n")}

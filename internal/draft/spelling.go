@@ -16,7 +16,8 @@ import (
 )
 
 var (
-	timeOfDay = regexp.MustCompile(`(?i)(T|\s+)\d{1,2}:\d\d.*$`)
+	timeOfDay = regexp.MustCompile(`(?i)(T|\s+)\d{1,2}:\d\d.*$|T\d{4,6}(Z|[+-][\d:]+)?$|(\s*(UTC|GMT)?[+-]\d\d:\d\d|\s*(UTC|GMT)?\+\d{4}|\s(UTC|GMT))$`)
+	zulu      = regexp.MustCompile(`(\d)Z$`)
 	datePart  = regexp.MustCompile(`\d+|\pL+`)
 	// dateWords carry no information beside the numbers.
 	dateWords = Names("st nd rd th of the 年 月 日 mon tue wed thu fri sat sun monday tuesday wednesday thursday friday saturday sunday")
@@ -25,7 +26,7 @@ var (
 // Date returns a date as YYYY, YYYY-MM or YYYY-MM-DD, or "" if it names no one year.
 // Where day and month can be confused or cannot be read, it gives the year alone, and exact is false.
 func Date(written string) (date string, exact bool) {
-	written = timeOfDay.ReplaceAllString(strings.TrimSpace(written), "")
+	written = zulu.ReplaceAllString(timeOfDay.ReplaceAllString(strings.TrimSpace(written), ""), "$1")
 	if compact, err := time.Parse("20060102", written); err == nil {
 		return compact.Format(time.DateOnly), true
 	}
@@ -78,8 +79,9 @@ func monthNamed(word string) int {
 
 var (
 	languageSyntax = regexp.MustCompile(`^[A-Za-z]{1,8}(-[A-Za-z0-9]{1,8})*$`) // RFC 3066
-	localeSuffix   = regexp.MustCompile(`[.@].*$`)                             // as in en_US.UTF-8
-	nameWithRegion = regexp.MustCompile(`\s*\(.*\)$`)                          // as in English (US)
+	tagSeparators  = strings.NewReplacer("_", "-", " ", "-")
+	localeSuffix   = regexp.MustCompile(`[.@].*$`)    // as in en_US.UTF-8
+	nameWithRegion = regexp.MustCompile(`\s*\(.*\)$`) // as in English (US)
 )
 
 // IsLanguageTag reports whether written has the form of a language tag.
@@ -103,7 +105,7 @@ var languagesByName = sync.OnceValue(func() map[string]string {
 // Language returns a language as an RFC 3066 tag in its usual case, or "" if it cannot be told.
 func Language(written string) string {
 	written = strings.TrimSpace(written)
-	tag := strings.NewReplacer("_", "-", " ", "-").Replace(localeSuffix.ReplaceAllString(written, ""))
+	tag := tagSeparators.Replace(localeSuffix.ReplaceAllString(written, ""))
 	parts := strings.Split(strings.ToLower(tag), "-")
 	if len(parts[0]) > 3 {
 		if named := languagesByName()[strings.ToLower(nameWithRegion.ReplaceAllString(written, ""))]; named != "" {
@@ -128,6 +130,17 @@ func Language(written string) string {
 		}
 	}
 	return strings.Join(parts, "-")
+}
+
+// gutenbergTitle matches a title within the line that opens one of Project Gutenberg's texts.
+var gutenbergTitle = regexp.MustCompile(`(?i)^[* ]*(?:(?:the|this is the|a) )?project gutenberg(?:(?:'s|’s)? e-?(?:text|book)|'s|’s)(?: of|,|:)? +(.+?)(?:,? by .*)?[* ]*$`)
+
+// BareTitle returns a title without the words that Project Gutenberg puts around it.
+func BareTitle(title string) string {
+	if match := gutenbergTitle.FindStringSubmatch(title); match != nil {
+		return match[1]
+	}
+	return title
 }
 
 var positiveInteger = regexp.MustCompile(`^0*[1-9][0-9]{0,8}$`)

@@ -56,8 +56,8 @@ func (c *converter) followContents() {
 		}
 	}
 	if taken > 0 {
-		c.guessed("the text has no heading for %s of the table of contents, which gave %s instead",
-			prose.Plural(taken, "place"), map[bool]string{true: "one", false: "them"}[taken == 1])
+		c.guessed("%s without a heading in the text got one from %s", prose.Plural(taken, "division"),
+			map[bool]string{true: "the table of contents", false: "the file's name or title"}[c.origins != nil])
 	}
 	// A level from the contents ranks with the headings that are listed as deep.
 	rankAt := map[int]int{}

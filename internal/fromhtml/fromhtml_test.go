@@ -66,7 +66,7 @@ func TestMapping(t *testing.T) {
 		"title": {options: fromhtml.Options{Title: "Fog"}, pages: []string{`<h1>FOG</h1><h2>A</h2><p>a</p>`},
 			want: `<frontmatter><doctitle>FOG</doctitle></frontmatter><bodymatter><level1><h1>A</h1>`},
 		"headings from the contents": {options: contents(fromhtml.Target{Label: "One", Path: "a.html", Depth: 1}, fromhtml.Target{Label: "Two", Path: "b.html", ID: "x", Depth: 2}),
-			pages: []string{`<div><p>ONE</p><p>a</p></div>`, `<p id="x">It was dark.</p>`}, warning: "no heading for 2 places",
+			pages: []string{`<div><p>ONE</p><p>a</p></div>`, `<p id="x">It was dark.</p>`}, warning: "2 divisions without a heading",
 			want: `<level1><h1>ONE</h1><p>a</p><level2 class="toc-title" title="Two"><p id="x">It was dark.</p></level2></level1>`},
 		"matters": {pages: []string{`<section epub:type="dedication"><p>d</p></section><h1>A</h1><p>a</p>`, `<section epub:type="backmatter"><h1>Z</h1><p>z</p></section>`},
 			want: `<level1 class="dedication"><p>d</p></level1></frontmatter><bodymatter><level1><h1>A</h1><p>a</p></level1></bodymatter><rearmatter><level1><h1>Z`},

@@ -99,8 +99,13 @@ func isSetOff(e *node, mark string) bool {
 // opensBlock reports whether no word comes before e in its block, as with the mark of a note itself.
 func opensBlock(e *node) bool {
 	block := around(e, func(n *node) bool { kind := kindByTag[tagOf(n)]; return kind != "" && !phraseKinds[kind] })
+	return block != nil && opensElement(block, e)
+}
+
+// opensElement reports whether no word in block comes before e.
+func opensElement(block, e *node) bool {
 	reached := false
-	return block != nil && holds(block, func(n *node) bool {
+	return holds(block, func(n *node) bool {
 		reached = n == e
 		return reached || n.Kind == xmltree.Text && strings.ContainsFunc(n.Data, isWordRune)
 	}) && reached

@@ -35,7 +35,7 @@ func (c *converter) outline() *node {
 		cmp.Or(o.last, bodymatter).Append(o.waiting...)
 	}
 	if !slices.ContainsFunc(c.row, func(b *block) bool { return b.opens != nil && b.opens.heading != nil }) {
-		c.guessed("the book has no headings, so a reader cannot move through it by chapters; mark them in the source")
+		c.guessed("the book has no headings; mark them in the source, so that a reader can move by chapters")
 	}
 	return book
 }

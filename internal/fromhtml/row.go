@@ -40,7 +40,13 @@ func (s *section) has(at int) bool { return s.first <= at && at < s.end }
 func (c *converter) findLeading() {
 	listed := map[*node]bool{}
 	for _, entry := range c.Contents {
-		listed[around(c.element(address{entry.Path, entry.ID}), isHeadingTag)] = true
+		target := c.element(address{entry.Path, entry.ID})
+		if heading := around(target, isHeadingTag); heading != nil {
+			listed[heading] = true
+		} else if target != nil && entry.ID != "" && !c.Finished {
+			c.page = c.byPath[entry.Path]
+			c.openUpAround(target)
+		}
 	}
 	layout := map[*node]bool{}
 	for _, c.page = range c.pages {
@@ -61,6 +67,26 @@ func (c *converter) findLeading() {
 					c.leading[outer] = true
 				}
 			}
+		}
+	}
+}
+
+// openUpAround lets a level start at a target of the contents in the middle of a poem or a quotation, which some books are all within.
+func (c *converter) openUpAround(target *node) {
+	var containers []*node
+	for outer := target.Parent; outer != nil && outer != c.page.body; outer = outer.Parent {
+		switch kind := c.kind(outer); {
+		case c.hidden(outer):
+			return
+		case kind == kindSection || kind == "div" || kind == "poem" || kind == "blockquote":
+			containers = append(containers, outer)
+		case containers != nil || !phraseKinds[kind] && kind != "p" && kind != "hd" && kind != "linegroup":
+			return
+		}
+	}
+	if len(containers) > 0 && c.holdsBlocks(containers[0]) && !opensElement(containers[len(containers)-1], target) {
+		for _, container := range containers {
+			c.leading[container] = true
 		}
 	}
 }

@@ -1,6 +1,7 @@
 package xmltree
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -30,7 +31,32 @@ type Options struct {
 
 // ParseWith is Parse for formats whose entities are declared outside the document.
 func ParseWith(r io.Reader, name string, options Options) (*Document, error) {
-	text, err := readText(r, name)
+	data, err := ReadAll(r)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	return ParseBytes(data, name, options)
+}
+
+// ReadAll reads up to one byte more than the size limit. A file is read in one piece, without the copies that growing takes.
+func ReadAll(r io.Reader) ([]byte, error) {
+	size := int64(0)
+	switch sized := r.(type) {
+	case interface{ Len() int }:
+		size = int64(sized.Len())
+	case fs.File:
+		if info, err := sized.Stat(); err == nil {
+			size = info.Size()
+		}
+	}
+	data := bytes.NewBuffer(make([]byte, 0, min(max(size, 0), MaxBytes+1)+bytes.MinRead))
+	_, err := data.ReadFrom(io.LimitReader(r, MaxBytes+1))
+	return data.Bytes(), err
+}
+
+// ParseBytes is ParseWith for a file that has been read.
+func ParseBytes(data []byte, name string, options Options) (*Document, error) {
+	text, err := decode(data, name)
 	if err != nil {
 		return nil, err
 	}
@@ -62,10 +88,14 @@ func declaredIn(start []byte) string {
 }
 
 func readText(r io.Reader, name string) (textfile.Text, error) {
-	data, err := io.ReadAll(io.LimitReader(r, MaxBytes+1))
+	data, err := ReadAll(r)
 	if err != nil {
 		return textfile.Text{}, fmt.Errorf("%s: %w", name, err)
 	}
+	return decode(data, name)
+}
+
+func decode(data []byte, name string) (textfile.Text, error) {
 	if len(data) > MaxBytes {
 		return textfile.Text{}, &Error{File: name, Cause: fmt.Sprintf("the file exceeds the size limit of %d MiB for XML", MaxBytes>>20), Refused: true}
 	}
@@ -277,7 +307,7 @@ func (p *parser) content(s *scanner, parent *Node, depth int) error {
 				return inner.errorf("an entity closes an element that it did not open")
 			})
 		case !s.at("<"):
-			err = p.characters(s)
+			err = p.characters(s, parent)
 		case s.take("<![CDATA["):
 			var data string
 			data, err = s.until("]]>", "this CDATA section")
@@ -298,7 +328,7 @@ func (p *parser) content(s *scanner, parent *Node, depth int) error {
 	return nil
 }
 
-func (p *parser) characters(s *scanner) error {
+func (p *parser) characters(s *scanner, parent *Node) error {
 	text := s.rest()
 	if end := strings.IndexAny(text, "<&"); end >= 0 {
 		text = text[:end]
@@ -307,8 +337,13 @@ func (p *parser) characters(s *scanner) error {
 		s.pos += at
 		return s.errorf("text may not contain ]]>; write ]]&gt;")
 	}
-	p.text.WriteString(text)
-	s.pos += len(text)
+	// Most text runs from tag to tag, and can share the file's memory.
+	if s.pos += len(text); p.text.Len() == 0 && s.at("<") && !s.at("<![CDATA[") {
+		p.nodes++
+		parent.Append(&Node{Kind: Text, Line: p.textLine, Data: text})
+	} else {
+		p.text.WriteString(text)
+	}
 	return nil
 }
 

@@ -78,7 +78,9 @@ func (n *Node) Append(children ...*Node) *Node {
 
 // SetChildren replaces the children of n.
 func (n *Node) SetChildren(children []*Node) {
-	n.Children = nil
+	if n.Children = nil; len(children) > 0 {
+		n.Children = make([]*Node, 0, len(children))
+	}
 	n.Append(children...)
 }
 

@@ -141,7 +141,8 @@ func (f *flow) end(properties *node) {
 	f.begun, f.begunAs = nil, nil
 	style := cmp.Or(val(properties, "pStyle"), f.styles.normal)
 	p := paragraph{role: paragraphRoles[f.styles.role(style)], carried: l.after, matter: cmp.Or(l.matter, matterRoles[f.styles.role(style)])}
-	p.node = element(cmp.Or(p.role.element, "p")).Append(l.nodes()...)
+	p.node = element(cmp.Or(p.role.element, "p"), "xml:lang", l.takeLanguage())
+	p.node.Append(l.nodes()...)
 	if isOn(cmp.Or(properties.Child("bidi"), f.styles.property(style, "pPr", "bidi"))) {
 		p.node.SetAttr("dir", "rtl")
 	}

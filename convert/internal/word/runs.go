@@ -1,6 +1,7 @@
 package word
 
 import (
+	"bytes"
 	"cmp"
 	"maps"
 	"slices"
@@ -54,6 +55,23 @@ func (l *line) add(e *node) {
 	if e != nil {
 		l.pieces = append(l.pieces, piece{look: look{href: l.href}, element: e})
 	}
+}
+
+// takeLanguage returns the language that all the words have, if they have one, and takes it off them.
+func (l *line) takeLanguage() string {
+	languages := map[string]bool{}
+	for _, p := range l.pieces {
+		if bytes.ContainsFunc(p.text, unicode.IsLetter) {
+			languages[p.language] = true
+		}
+	}
+	if len(languages) != 1 {
+		return ""
+	}
+	for i := range l.pieces {
+		l.pieces[i].language = ""
+	}
+	return slices.Collect(maps.Keys(languages))[0]
 }
 
 // nodes returns the content as elements.

@@ -64,11 +64,11 @@ func (r *reader) table(e *node) *node {
 			case continues("hMerge") && len(out.Children) > 0:
 				widen(out.Children[len(out.Children)-1], "colspan", span)
 			default:
+				above[column] = element(name, "colspan", strconv.Itoa(span))
 				if len(content) == 1 && content[0].Name == "p" {
-					content = content[0].Children
+					above[column].Attrs, content = append(above[column].Attrs, content[0].Attrs...), content[0].Children
 				}
-				above[column] = element(name, "colspan", strconv.Itoa(span)).Append(content...)
-				out.Append(above[column])
+				out.Append(above[column].Append(content...))
 			}
 			column += span
 		}

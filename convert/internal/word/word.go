@@ -228,7 +228,7 @@ func (r *reader) tellOfMargins(main part) {
 }
 
 // nobody matches the names that programs and computers give for an author.
-var nobody = regexp.MustCompile(`(?i)^(|unknown|author|owner|admin|administrator|python-docx|apache poi|(.* )?(user|utilisateur|usuario|benutzer)( .*)?)$`)
+var nobody = regexp.MustCompile(`(?i)^(|unknown|author|owner|admin|administrator|python-docx|apache poi|.*(microsoft|майкрософт).*|(.* )?(user|utilisateur|usuario|benutzer)( .*)?)$`)
 
 // describe gives the document its metadata. The title in the text wins, as that in the properties is often a template's.
 func (r *reader) describe(document *fromhtml.Document, core *node) {
