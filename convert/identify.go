@@ -76,9 +76,9 @@ func identify(data []byte, name string) (Format, error) {
 		return "", errors.New("it is not a text; expected " + expected)
 	case extension == ".md" || extension == ".markdown":
 		return Markdown, nil
-	case strings.EqualFold(root, "html") || htmlStart.MatchString(opening) || htmlRoots[strings.ToLower(root)] && !isXML && !markdown.Recognise(text):
+	case strings.EqualFold(root, "html") || htmlStart.MatchString(opening) || htmlRoots[strings.ToLower(root)] && !markdown.Recognise(text):
 		return HTML, nil
-	case isXML && (root != "" || strings.TrimSpace(text) == "" || strings.Contains(opening, "<")) || xmlWithin.MatchString(opening) || root != "" && strings.Contains(text, "</") && !markdown.Recognise(text):
+	case isXML && (root != "" || strings.TrimSpace(text) == "") || xmlWithin.MatchString(opening) || root != "" && strings.Contains(text, "</") && !markdown.Recognise(text):
 		return otherXML, nil
 	case strings.HasPrefix(strings.TrimSpace(text), `{`) && (extension == ".json" || json.Valid([]byte(text))):
 		return "", errors.New("it is JSON; expected " + expected)

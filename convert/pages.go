@@ -157,9 +157,6 @@ func (r *reader) readEPUB(name string) error {
 	if !slices.ContainsFunc(publication.Spine, func(ref ocf.Ref) bool { return ref.MediaType == ocf.TypeDTBook }) {
 		r.EPUB = &epub.Original{Book: publication, Origins: book.Origins}
 	}
-	for e := range book.Text.Tree.Root.Walk() {
-		e.Line = 0 // it is a line of a file within
-	}
 	book.Text.Tree.Name = name
 	return r.adopt(book)
 }

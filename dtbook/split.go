@@ -99,12 +99,17 @@ func (s *splitter) block(e *Node) {
 
 // interrupts reports whether e needs a unit of its own, apart from the text around it.
 func (s *splitter) interrupts(e *Node) bool {
-	return !IsHidden(e) && (atoms.has(e) || isBlock(e) || Name(e) == "sent" && s.granularity != Paragraph)
+	return atoms.has(e) || isBlock(e) || Name(e) == "sent" && s.granularity != Paragraph
+}
+
+// interrupted reports whether n, or something in it that is shown, interrupts.
+func (s *splitter) interrupted(n *Node) bool {
+	return isElement(n) && !IsHidden(n) && (s.interrupts(n) || slices.ContainsFunc(n.Children, s.interrupted))
 }
 
 // inline makes e one unit or, if something interrupts its text, a unit of each stretch.
 func (s *splitter) inline(e *Node) {
-	interrupted := func(n *Node) bool { return holds(n, s.interrupts) }
+	interrupted := s.interrupted
 	if !slices.ContainsFunc(e.Children, interrupted) {
 		if text := Label(e); strings.TrimSpace(text) != "" {
 			s.add(e, text)

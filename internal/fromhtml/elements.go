@@ -75,7 +75,7 @@ func (c *converter) counterpart(e *node, kind string, in scope) []*node {
 	case kindSwitch:
 		return c.unwrap(e, c.children(chosenCase(e), in))
 	case "br":
-		return c.unwrap(e, nil, draft.Element(e, "br"))
+		return c.unwrap(e, nil, draft.Element(e, "br"), draft.Text("\n"))
 	case kindRule:
 		return c.unwrap(e, nil, draft.Element(e, boundary))
 	case "a":
@@ -85,7 +85,7 @@ func (c *converter) counterpart(e *node, kind string, in scope) []*node {
 	case phraseKinds[kind]:
 		return c.phrase(e, kind, in)
 	case in.heading || in.word || in.sentence && kind != "prodnote" && kind != "imggroup":
-		return append(c.phrase(e, "span", in), draft.Element(e, "br"))
+		return append(c.phrase(e, "span", in), draft.Element(e, "br"), draft.Text("\n"))
 	}
 	return c.structure(e, kind, in)
 }

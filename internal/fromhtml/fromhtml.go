@@ -142,9 +142,9 @@ func (c *converter) run() (*Book, error) {
 	if c.dir != "" {
 		tree.Root.SetAttr("dir", c.dir)
 	}
-	if len(c.pages) > 1 {
+	if len(c.pages) != 1 || c.pages[0].Tree.Name != c.name {
 		for e := range tree.Root.Walk() {
-			e.Line = 0 // it does not say of which page
+			e.Line = 0 // it is a line of another file
 		}
 	}
 	origins := c.origins.harvest(tree.Root)

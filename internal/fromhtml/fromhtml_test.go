@@ -85,6 +85,8 @@ func TestMapping(t *testing.T) {
 			want: `<table><tfoot><tr><td>b</td></tr></tfoot><tbody><tr><td colspan="2">a</td></tr></tbody></table>`},
 		"figure": {pages: []string{`<h1>A</h1><p>Some words.</p><figure><p><img src="x/../é.png" alt="image"/></p><figcaption>c</figcaption></figure>`},
 			want: `<imggroup><img src="%C3%A9.png" alt="image"/><caption>c</caption></imggroup>`, warning: `under the heading "A", near "c": the image é.png has no description`},
+		"headings by their looks": {pages: []string{`<p><b>Fog</b></p><p>It was dark.</p><p><b>Rope</b></p><p>It broke.</p><p>Twice.</p>`}, warning: "2 paragraphs that are bold",
+			want: `<level1><h1><strong>Rope</strong></h1><p>It broke.</p>`},
 		"initial":  {pages: []string{`<p><img src="t.png" alt="T"/>he end</p>`}, want: `<span class="initial">T</span>he end`},
 		"MathML 3": {pages: []string{`<p><math xmlns="http://www.w3.org/1998/Math/MathML" dir="ltr"><semantics><mi>x</mi><annotation>x</annotation></semantics></math></p>`}, want: `<m:math><m:mrow><m:mi>x</m:mi></m:mrow></m:math>`},
 		"tag soup": {pages: []string{`<P lang=fr>a<a name=x /><br><br>b<p hidden>c<video src=v.mp4></video>`}, want: `<linegroup xml:lang="fr"><line>a<a id="x"/></line><line>b</line></linegroup><p showin="xxx">c</p>`, warning: `<video> "v.mp4" was left out`},

@@ -49,6 +49,9 @@ type clue struct {
 	test  func(c *converter, p candidate) bool
 }
 
+// numberedClues is how many of the clues, from the first, find numbered headings.
+const numberedClues = 2
+
 var clues = []clue{
 	{"name a chapter", 1, func(_ *converter, p candidate) bool {
 		return (partHeading.MatchString(p.text) || chapterHeading.MatchString(p.text)) && !readsAsProse(p.text)
@@ -121,10 +124,10 @@ func (c *converter) guessHeadings() {
 	}
 	for i, clue := range clues {
 		found := c.withoutLists(slices.DeleteFunc(slices.Clone(short), func(p candidate) bool { return !clue.test(c, p) }))
-		if len(found) < clue.least || i > 0 && len(found) > 2 && len(found)*2 > licence-header {
+		if found = c.withoutRepeats(found, i < numberedClues); len(found) < clue.least || i > 0 && len(found) > 2 && len(found)*2 > licence-header {
 			continue
 		}
-		c.promote(found, short, i < 2)
+		c.promote(found, short, i < numberedClues)
 		c.guessed("no headings are marked, so %s that %s were taken for headings, from %.60q to %.60q",
 			prose.Plural(len(found), "paragraph"), clue.looks, found[0].text, found[len(found)-1].text)
 		return
@@ -140,7 +143,7 @@ func (c *converter) withoutLists(found []candidate) (kept []candidate) {
 		}
 		run := found[start:end]
 		// The first chapter may follow the contents directly, and then repeats their first entry.
-		again := 1 + slices.IndexFunc(run[1:], func(p candidate) bool { return slices.Equal(opening(p.text), opening(run[0].text)) })
+		again := 1 + slices.IndexFunc(run[1:], func(p candidate) bool { return opening(p.text) == opening(run[0].text) })
 		if start = end; again > 0 {
 			run = run[again:]
 		}
@@ -151,9 +154,29 @@ func (c *converter) withoutLists(found []candidate) (kept []candidate) {
 	return kept
 }
 
-func opening(text string) []string {
+// withoutRepeats leaves out what a table of contents repeats of numbered headings, which has next to no
+// text under it. Of others, it leaves out refrains and running heads.
+func (c *converter) withoutRepeats(found []candidate, numbered bool) (kept []candidate) {
+	const entry, chapter, refrain = 200, 1000, 3 // bytes under each, and repeats
+	under, most, times := make([]int, len(found)), map[string]int{}, map[string]int{}
+	for i, p := range found {
+		for at := p.at + 1; at < len(c.row) && (i+1 == len(found) || at < found[i+1].at) && under[i] <= chapter; at++ {
+			under[i] += len(c.row[at].node.Text())
+		}
+		most[opening(p.text)], times[p.text] = max(most[opening(p.text)], under[i]), times[p.text]+1
+	}
+	for i, p := range found {
+		if numbered && (under[i] > entry || most[opening(p.text)] <= chapter || partHeading.MatchString(p.text)) || !numbered && times[p.text] < refrain {
+			kept = append(kept, p)
+		}
+	}
+	return kept
+}
+
+// opening returns the first two words of a heading, by which an entry in the contents is known for the same.
+func opening(text string) string {
 	words := strings.FieldsFunc(strings.ToLower(text), func(r rune) bool { return !isWordRune(r) })
-	return words[:min(len(words), 2)]
+	return strings.Join(words[:min(len(words), 2)], " ")
 }
 
 // promote makes the headings. If they are numbered, one that is only its number takes in the title after it.
@@ -179,30 +202,36 @@ func (c *converter) promote(found, short []candidate, numbered bool) {
 			(isTitleLike(title) || isCapitals(title) && isTitleLike(strings.TrimRight(title, ".?!"))) {
 			next := c.row[p.at+1]
 			next.node.Name = "span"
-			c.row[p.at].node.Append(draft.Element(next.node, "br"), next.node)
+			c.row[p.at].node.Append(draft.Element(next.node, "br"), draft.Text(" "), next.node)
 			next.node = draft.Element(next.node, boundary)
 		}
 	}
 	c.guessTitle(texts)
 }
 
-// guessTitle takes the first paragraph for the book's title, if only its author comes between it and a heading.
+// guessTitle takes the first paragraph for the book's title if it looks like one, and a line after it that starts with "by" for the author.
 func (c *converter) guessTitle(texts map[int]string) {
-	title := texts[0]
-	if len(c.row) < 3 || !isTitleLike(title) || NamesDivision(title) || c.Title != "" && folded(c.Title) != folded(title) {
+	first, isByline := c.row[0], func(text string) bool { return strings.HasPrefix(strings.ToLower(text), "by ") }
+	title, rest := first.node.Children, []*node(nil)
+	if at := slices.IndexFunc(title, isBreak); at > 0 && isByline(textOf(title[at:])) {
+		title, rest = title[:at], trim(title[at:])
+	}
+	words := dtbook.Label(&node{Children: title})
+	if texts[0] == "" || len(c.row) < 3 || !isTitleLike(words) || NamesDivision(words) || c.Title != "" && folded(c.Title) != folded(words) {
 		return
 	}
-	next := 1
-	if strings.HasPrefix(strings.ToLower(texts[1]), "by ") {
-		next++
+	// What looks like the other headings is the title only if it has no text of its own.
+	next := 1 + slices.IndexFunc(c.row[1:], func(b *block) bool { return strings.ContainsFunc(b.node.Text(), unicode.IsLetter) })
+	if first.rank > 0 && rest == nil && !isByline(texts[next]) && (next == 0 || c.row[next].rank == 0) {
+		return
 	}
-	for next+1 < len(c.row) && c.row[next].rank == 0 && (!hasContent(c.row[next].node) || strings.Trim(texts[next], "0123456789") == "" && texts[next] != "") {
-		next++
+	c.Title, first.node.Name, first.rank = words, "doctitle", 0
+	if first.node.SetChildren(title); rest != nil {
+		author := *first
+		author.node = draft.Element(first.node, "docauthor").Append(rest...)
+		c.insert(1, &author)
+	} else if isByline(texts[1]) {
+		c.row[1].node.Name, c.row[1].rank = "docauthor", 0
 	}
-	if c.row[next].rank > 0 {
-		if c.Title, c.row[0].node.Name, c.row[0].rank = title, "doctitle", 0; strings.HasPrefix(strings.ToLower(texts[1]), "by ") {
-			c.row[1].node.Name, c.row[1].rank = "docauthor", 0
-		}
-		c.guessed("the first line, %q, was taken for the title", title)
-	}
+	c.guessed("the first line, %q, was taken for the title", words)
 }

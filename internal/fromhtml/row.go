@@ -206,6 +206,19 @@ func (c *converter) emit(nodes []*node, in scope, within *section) {
 	}
 }
 
+// insert adds a block within the row, in the sections of the one before it.
+func (c *converter) insert(at int, b *block) {
+	c.row = slices.Insert(c.row, at, b)
+	for _, s := range c.sections {
+		if s.first >= at {
+			s.first++
+		}
+		if s.end >= at {
+			s.end++
+		}
+	}
+}
+
 func (c *converter) emitHeading(e *node, in scope, within *section) {
 	c.emit(c.listedPage(e), in, within)
 	if holds(e, isText) {

@@ -235,7 +235,7 @@ func (r *reader) runContent(e *node, as look, l *line) bool {
 	case "footnoteReference", "endnoteReference":
 		return r.noteReference(e, l)
 	case "footnoteRef", "endnoteRef":
-		l.write(look{}, r.notes.ownLabel)
+		l.add(element("span", "class", "label").Append(draft.Text(r.notes.ownLabel)))
 	case "drawing", "pict", "object":
 		r.drawing(e, l)
 	case "ruby":
