@@ -210,3 +210,18 @@ func TestTheReportListsOnlyRecordingsThatShip(t *testing.T) {
 		t.Errorf("the book has %q, and its report %v", shipped, report.Recordings)
 	}
 }
+
+func TestAPublishersFaultIsKeptAndTold(t *testing.T) {
+	first := sampleOptions(t)
+	first.Audio, first.To = nil, produce.EPUB3
+	mustBuild(t, first)
+	pictures, _ := filepath.Glob(filepath.Join(first.Output, "*", "*.svg"))
+	if len(pictures) != 1 || os.Remove(pictures[0]) != nil {
+		t.Fatalf("the pictures are %q", pictures)
+	}
+	options := sampleOptions(t)
+	options.Source, options.Output = first.Output, options.Output+".epub"
+	if got := warningsOf(mustBuild(t, options)); !strings.Contains(got, "the publisher's book has this fault, which stays") {
+		t.Errorf("the warnings are %s", got)
+	}
+}

@@ -3,17 +3,23 @@ package produce
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 
 	"dtbkit/audio"
 	"dtbkit/check"
 	"dtbkit/daisy3"
 	"dtbkit/dtbook"
+	"dtbkit/internal/prose"
 	"dtbkit/internal/xmltree"
 )
 
+// mostListed is how many faults of a book are told.
+const mostListed = 20
+
 // selfCheck checks the staged book as dtb check would, and keeps one with errors from being published.
-func selfCheck(ctx context.Context, path string, text *dtbook.Document, measured map[string]*audio.Recording) error {
+// In a publisher's EPUB only the zip file and the overlays are ours, and any other error is a warning.
+func selfCheck(ctx context.Context, path string, text *dtbook.Document, measured map[string]*audio.Recording, publishers bool) ([]Warning, error) {
 	options := check.Options{Trusted: true, Measured: measured}
 	for _, rule := range check.Rules() {
 		if rule.Severity == check.Warning {
@@ -21,15 +27,28 @@ func selfCheck(ctx context.Context, path string, text *dtbook.Document, measured
 		}
 	}
 	report, err := check.Path(ctx, path, options)
-	if err != nil || !report.Fails(check.Error) {
-		return err
+	if err != nil {
+		return nil, err
 	}
-	return explainErrors(report, text)
+	var kept []Warning
+	report.Findings = slices.DeleteFunc(report.Findings, func(f check.Finding) bool {
+		theirs := publishers && f.Severity == check.Error && strings.HasPrefix(f.Rule, "epub-") && f.Rule != "epub-zip" && f.Rule != "epub-mimetype"
+		if theirs { // its line is that of the new file
+			kept = append(kept, Warning{File: f.File, Message: "the publisher's book has this fault, which stays: " + f.Message})
+		}
+		return theirs
+	})
+	if report.Fails(check.Error) {
+		return nil, explainErrors(report, text)
+	}
+	if more := len(kept) - mostListed; more > 0 {
+		kept = append(kept[:mostListed], Warning{File: text.Tree.Name, Message: fmt.Sprintf("it has %s more; dtb check lists them", prose.Plural(more, "fault"))})
+	}
+	return kept, nil
 }
 
 // explainErrors leads to the source where the fault is in the text, and owns up to the rest.
 func explainErrors(report *check.Report, text *dtbook.Document) error {
-	const mostListed = 20
 	var lines []string
 	ours := false
 	for _, f := range report.Findings {

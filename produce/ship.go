@@ -31,7 +31,8 @@ func (d delivery) ship(ctx context.Context, book *edition.Edition, to *stage.Sta
 		if err != nil {
 			return nil, err
 		}
-		return warnings, selfCheck(ctx, to.Book(), book.Text, written.measured)
+		faults, err := selfCheck(ctx, to.Book(), book.Text, written.measured, d.original != nil && d.format == EPUB3 && !book.AudioOnly)
+		return append(warnings, faults...), err
 	})
 	if err != nil {
 		return err

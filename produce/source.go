@@ -59,7 +59,8 @@ func newEdition(ctx context.Context, source *convert.Source, o Options, narrator
 	if o.Metadata.Narrator == "" && book.Text.Meta("dtb:narrator") == "" {
 		o.Metadata.Narrator = strings.Join(narrators, "; ")
 	}
-	if book.Metadata, err = settleMetadata(book.Text, o.Metadata, log); err != nil {
+	settle := func() (edition.Metadata, error) { return settleMetadata(source.Document, o.Metadata, log) } // which may hash all the text
+	if book.Metadata, err = parallel.UnlessStopped(ctx, settle); err != nil {
 		return nil, err
 	}
 	if kept := source.EPUB != nil && o.format() == EPUB3; !o.AudioOnly && !kept { // a publisher's EPUB brings its own files
