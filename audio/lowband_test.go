@@ -136,3 +136,17 @@ func FuzzLowBand(f *testing.F) {
 		sameSound(t, lowBandOf(t, b, b.Samples/2, b.Samples), whole[b.Samples/2:], 0)
 	})
 }
+
+func BenchmarkLowBand(b *testing.B) {
+	r, err := OpenFile(testenv.Project("testdata", "sample", "recordings", "chapter1.mp3"))
+	if err != nil {
+		b.Fatal(err)
+	}
+	band := r.Whole().LowBand()
+	for b.Loop() {
+		if err := band.Decode(b.Context(), 0, band.Samples, func([]float32) {}); err != nil {
+			b.Fatal(err)
+		}
+	}
+	b.ReportMetric(r.Duration().Seconds()*float64(b.N)/b.Elapsed().Seconds(), "×realtime")
+}

@@ -43,6 +43,32 @@ done:
 	VSUBPS offset(DX)(AX*1), x, out; \
 	VMULPS out, out, out
 
+// SQUARES leaves the eight partial sums for one of the next ids in out.
+#define SQUARES(id, out) \
+	MOVLQSX (4*id)(SI), AX; \
+	SHLQ    $7, AX;         \
+	SQUARE(0, Y0, out);     \
+	SQUARE(32, Y1, Y5);     \
+	SQUARE(64, Y2, Y6);     \
+	SQUARE(96, Y3, Y7);     \
+	VADDPS  Y5, out, out;   \
+	VADDPS  Y7, Y6, Y6;     \
+	VADDPS  Y6, out, out
+
+// TWO_POINTS leaves four partial sums for an id in the low half of out, and four for the id four further on in the high half.
+#define TWO_POINTS(id, later, out) \
+	SQUARES(id, out);              \
+	SQUARES(later, Y4);            \
+	VPERM2F128 $0x21, Y4, out, Y5; \
+	VBLENDPS   $0xF0, Y4, out, out; \
+	VADDPS     Y5, out, out
+
+#define FOUR_POINTS(a, b) \
+	VUNPCKHPD b, a, Y5; \
+	VUNPCKLPD b, a, a;  \
+	VADDPS    Y5, a, a
+
+// Eight points at a time share the work of adding across a register.
 TEXT ·distancesAVX2(SB), NOSPLIT, $0-80
 	MOVQ    out_base+0(FP), DI
 	MOVQ    x+24(FP), AX
@@ -53,19 +79,31 @@ TEXT ·distancesAVX2(SB), NOSPLIT, $0-80
 	VMOVUPS 32(AX), Y1
 	VMOVUPS 64(AX), Y2
 	VMOVUPS 96(AX), Y3
-	TESTQ   CX, CX
-	JZ      done
+
+eight:
+	CMPQ    CX, $8
+	JLT     rest
+	TWO_POINTS(0, 4, Y8)
+	TWO_POINTS(1, 5, Y9)
+	TWO_POINTS(2, 6, Y10)
+	TWO_POINTS(3, 7, Y11)
+	FOUR_POINTS(Y8, Y9)
+	FOUR_POINTS(Y10, Y11)
+	VSHUFPS $0xDD, Y10, Y8, Y5
+	VSHUFPS $0x88, Y10, Y8, Y8
+	VADDPS  Y5, Y8, Y8
+	VMOVUPS Y8, (DI)
+	ADDQ    $32, SI
+	ADDQ    $32, DI
+	SUBQ    $8, CX
+	JMP     eight
+
+rest:
+	TESTQ CX, CX
+	JZ    done
 
 point:
-	MOVLQSX (SI), AX
-	SHLQ    $7, AX
-	SQUARE(0, Y0, Y4)
-	SQUARE(32, Y1, Y5)
-	SQUARE(64, Y2, Y6)
-	SQUARE(96, Y3, Y7)
-	VADDPS       Y5, Y4, Y4
-	VADDPS       Y7, Y6, Y6
-	VADDPS       Y6, Y4, Y4
+	SQUARES(0, Y4)
 	VEXTRACTF128 $1, Y4, X5
 	VADDPS       X5, X4, X4
 	VMOVHLPS     X4, X4, X5
