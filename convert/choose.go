@@ -140,30 +140,35 @@ func choose(found []candidate) (chosen, others []candidate) {
 	return chosen, others
 }
 
-// search returns the files in a folder that could be sources: those at its top, if a text is among them, and otherwise those further down too.
-func search(files fs.FS, folder string, depth int) (found []candidate) {
+// chooseIn is choose for a folder. Its sub-folders count only if its top has no text, or just one that may be a note on them.
+func chooseIn(files fs.FS) (chosen, others []candidate) {
 	const deepest = 4
+	top := search(files, ".", 0)
+	chosen, others = choose(slices.Clone(top))
+	if chosen != nil && !chosen[0].format.Joins() {
+		return chosen, others
+	}
+	all := search(files, ".", deepest)
+	if len(chosen) > 1 || chosen != nil && chosen[0].format == Word {
+		return chosen, append(others, slices.DeleteFunc(all, func(c candidate) bool { return !c.format.Joins() || slices.Contains(top, c) })...)
+	}
+	return choose(all)
+}
+
+// search returns the files of a folder, and those of its sub-folders down to a depth. An EPUB that is not zipped counts as a file.
+func search(files fs.FS, folder string, depth int) (found []candidate) {
 	entries, _ := fs.ReadDir(files, folder)
-	var folders []string
 	for _, entry := range entries {
 		name := path.Join(folder, entry.Name())
 		if !entry.IsDir() {
 			found = append(found, candidate{name, formatIn(files, name)})
-		} else if !litter.Is(entry.Name()) && !strings.HasPrefix(entry.Name(), ".") {
-			folders = append(folders, name)
-		}
-	}
-	if chosen, _ := choose(slices.Clone(found)); depth == deepest || depth == 0 && chosen != nil && !chosen[0].format.Joins() {
-		return found
-	}
-	for _, name := range folders {
-		if inner, err := fs.Sub(files, name); err == nil {
+		} else if inner, err := fs.Sub(files, name); err == nil && depth > 0 && !litter.Is(entry.Name()) && !leftover.MatchString(entry.Name()) {
 			if format, _ := identifyFiles(inner); format != "" {
 				found = append(found, candidate{name, format})
-				continue
+			} else {
+				found = append(found, search(files, name, depth-1)...)
 			}
 		}
-		found = append(found, search(files, name, depth+1)...)
 	}
 	return found
 }

@@ -154,7 +154,7 @@ func (r *reader) readFiles(name string) error {
 	case format == Word:
 		return r.readInside(r.folder, name)
 	}
-	chosen, others := choose(search(r.Files, ".", 0))
+	chosen, others := chooseIn(r.Files)
 	if chosen == nil {
 		return pathErrorf("%s holds no text; expected a file of %s in it%s", name, expected, r.whyNot())
 	}

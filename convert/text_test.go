@@ -32,6 +32,8 @@ var textCases = map[string]struct{ source, want, warning string }{
 	"contents": {"Chapter 1\n\nChapter 2\n\nChapter 1\n\nIt was dark.\n\nChapter 2\n\nIt broke.", "<p>Chapter 1</p><p>Chapter 2</p></level1><level1><h1>Chapter 1</h1>", ""},
 	"Project Gutenberg": {"Title: The Bell\n\nLanguage: French\n\n*** START OF THE PROJECT GUTENBERG EBOOK THE BELL ***\nCHAPITRE I\n\nIl pleut.\n\n*** END OF THE PROJECT GUTENBERG EBOOK ***\n\nTerms.",
 		`BELL ***</p></level1></frontmatter><bodymatter><level1><h1>CHAPITRE I</h1><p>Il pleut.</p></level1></bodymatter><rearmatter>`, "header and licence"},
+	"notes and pages": {"A bell.[1] [Pg 2]Fog.[2]\n\n[Footnote 1: Of brass.]",
+		`<noteref idref="#note-3">[1]</noteref> <pagenum id="pagenum_1" page="normal">2</pagenum>Fog.<span>[2]</span></p><note id="note-3"><p>[Footnote 1:`, ""},
 	"markup is text": {"If a < b & c, then <b> is no tag.", "If a &lt; b &amp; c, then &lt;b&gt; is no tag.", ""},
 	"Markdown": {"---\ntitle: The Bell\nauthor: [A. Hand]\nlang: en\n---\n\n# Fog\n\nPress <Enter>.[^a] See [it](#fog).\n\n[^a]: Noted.\n[^b]: Unused.\n",
 		`<doctitle>The Bell</doctitle><docauthor>A. Hand</docauthor></frontmatter><bodymatter><level1><h1 id="fog">Fog</h1><p>Press &lt;Enter&gt;.`, ""},
@@ -158,7 +160,7 @@ func FuzzText(f *testing.F) {
 		if err != nil && strings.Contains(err.Error(), "may not stand") && !strings.Contains(text, "<dtbook") {
 			t.Fatal(err)
 		}
-		isASCII := !strings.ContainsFunc(text, func(r rune) bool { return r > '~' || r == 0 })
+		isASCII := !strings.ContainsFunc(text, func(r rune) bool { return r > '~' || r == 0 || r == '[' }) // a page mark loses its word
 		if err == nil && source.Format == convert.PlainText && isASCII && letters(source.Document.Book().Text()) != letters(text) {
 			t.Fatal(resultOf(source).text)
 		}

@@ -57,14 +57,14 @@ func Read(source, name string) (*fromhtml.Document, error) {
 		source = fence.ReplaceAllString(source, "")
 	}
 	converter := goldmark.New(
-		goldmark.WithExtensions(extension.Table, extension.Strikethrough, extension.Footnote, extension.DefinitionList, extension.CJK),
+		goldmark.WithExtensions(extension.Table, extension.Strikethrough, extension.Footnote, extension.DefinitionList),
 		goldmark.WithParserOptions(parser.WithHeadingAttribute(), parser.WithASTTransformers(util.Prioritized(keeper{}, 0))),
 		goldmark.WithRendererOptions(htmlrenderer.WithUnsafe()), // the HTML is only parsed, never shown
 	)
 	if err := converter.Convert([]byte(source), &page); err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	tree, err := fromhtml.ParseText(page.String(), name)
+	tree, err := fromhtml.ParseText(strings.ReplaceAll(page.String(), `&#160;<a href="#fnref`, `<a href="#fnref`), name)
 	if err != nil {
 		return nil, err
 	}

@@ -18,7 +18,7 @@ type node = xmltree.Node
 // Read converts a text. name appears in messages.
 func Read(text, name string) *fromhtml.Document {
 	blocks := divide(text)
-	w := &writer{layout: measure(blocks), body: &node{Name: "body", Line: 1}}
+	w := &writer{layout: measure(blocks), body: &node{Name: "body", Line: 1}, marks: map[string]*node{}}
 	if w.width == 0 {
 		if closed := closeUp(blocks); measure(closed).width > 0 {
 			blocks, w.layout = closed, measure(closed)
@@ -66,6 +66,7 @@ func describe(document *fromhtml.Document, text string) {
 type writer struct {
 	layout
 	body               *node
+	marks              map[string]*node // of the notes that have not come yet
 	joined             int
 	verses, firstVerse int
 }
@@ -98,7 +99,9 @@ func (w *writer) block(b block) {
 }
 
 func (w *writer) paragraph(lines []line) {
-	w.body.Append(at(lines[0], "p").Append(emphasise(w.join(lines))...))
+	p, text := at(lines[0], "p"), w.join(lines)
+	w.linkNote(p, text)
+	w.body.Append(p.Append(w.phrases(text)...))
 }
 
 // isList reports whether lines are items with bullets. A dash may open speech too, so it needs an item that is no sentence.
@@ -113,7 +116,7 @@ func (w *writer) list(lines []line) {
 	for start, end := 0, 1; start < len(lines); end++ {
 		if end == len(lines) || bullet.MatchString(lines[end].text) {
 			_, text, _ := strings.Cut(w.join(lines[start:end]), " ")
-			list.Append(at(lines[start], "li").Append(emphasise(strings.TrimSpace(text))...))
+			list.Append(at(lines[start], "li").Append(w.phrases(strings.TrimSpace(text))...))
 			start = end
 		}
 	}
@@ -132,7 +135,7 @@ func (w *writer) verse(lines []line) {
 		}
 	}
 	for _, l := range lines {
-		out.Append(emphasise(l.text)...).Append(at(l, "br"))
+		out.Append(w.phrases(l.text)...).Append(at(l, "br"))
 	}
 	w.body.Append(out)
 }
@@ -149,19 +152,4 @@ func (w *writer) join(lines []line) string {
 		text.WriteString(l.text)
 	}
 	return text.String()
-}
-
-var underscored = regexp.MustCompile(`(^|[^\pL\pN_])_([^_\s](?:[^_]*[^_\s])?)_($|[^\pL\pN_])`)
-
-// emphasise turns _words_ into emphasis.
-func emphasise(text string) (out []*node) {
-	for strings.Contains(text, "_") {
-		match := underscored.FindStringSubmatchIndex(text)
-		if match == nil {
-			break
-		}
-		out = append(out, draft.Text(text[:match[3]]), xmltree.NewElement("em").Append(draft.Text(text[match[4]:match[5]])))
-		text = text[match[6]:]
-	}
-	return append(out, draft.Text(text))
 }
