@@ -130,7 +130,7 @@ func FuzzLowBand(f *testing.F) {
 		}
 		b := r.Whole().LowBand()
 		whole := lowBandOf(t, b, 0, b.Samples)
-		if slices.ContainsFunc(whole, func(s float32) bool { return s-s != 0 }) { //nolint:staticcheck,gocritic // True of infinity and NaN.
+		if slices.ContainsFunc(whole, func(s float32) bool { return !(math.Abs(float64(s)) <= math.MaxFloat32) }) {
 			t.Error("a sample is not a number")
 		}
 		sameSound(t, lowBandOf(t, b, b.Samples/2, b.Samples), whole[b.Samples/2:], 0)

@@ -58,9 +58,9 @@ type Pick struct {
 }
 
 // Spread fills so many rows of out with the columns that the picks name, from the same rows of in.
-// Neither rows nor picks is zero, and the eight columns from each First must be in range.
+// Neither rows nor picks is zero, and the eight columns from each First must lie within the stride.
 func Spread(out, in Matrix, rows int, picks []Pick) {
-	spread(out.cut(rows, 8*len(picks)), in.cut(rows, 8), rows, picks)
+	spread(out.cut(rows, 8*len(picks)), in.cut(rows, in.Stride), rows, picks)
 }
 
 func spreadGo(out, in Matrix, rows int, picks []Pick) {
