@@ -1,8 +1,10 @@
 package epub_test
 
 import (
+	"flag"
 	"fmt"
 	"io/fs"
+	"math/rand/v2"
 	"regexp"
 	"strings"
 	"testing"
@@ -140,6 +142,43 @@ func TestEPUB2BecomesEPUB3(t *testing.T) {
 	contains(t, book.text("OPS/nav.xhtml"), `<a href="a.xhtml#h">The ebb</a>`, `<a href="a.xhtml#p2">2</a>`, `href="cover.xhtml"`)
 	contains(t, book.text("OPS/a.xhtml"), "<!DOCTYPE html>", `<span style="font-size: larger">big`, "text-align: right; padding: 3px", `style="width: 100%"`, `height="20"`)
 	contains(t, book.text("OPS/own.css"), "color: black", "NOT direction")
+}
+
+// markup makes up a page. Its few words come again and again, so that a unit could be taken for another.
+func markup(random *rand.Rand, depth int, inline bool) (out string) {
+	pick := func(choices ...string) string { return choices[random.IntN(len(choices))] }
+	for range 1 + random.IntN(4) {
+		switch n := random.IntN(10); {
+		case n < 3 || depth > 4:
+			out += pick("No. ", "The tide is out", " and in. ", "It is high, ", "Yes! ", "1", " ", "“Low.” ")
+		case n == 3:
+			out += pick("<br/>", `<img src="a.svg" alt="A wave"/>`, `<span epub:type="pagebreak" title="1">1</span>`, "<ruby>海<rt>うみ</rt></ruby>", "<!-- x -->", "<a/>")
+		case n < 6 || inline:
+			tag := pick("i", "b", "span", "small", "sup", "q")
+			out += "<" + tag + ">" + markup(random, depth+1, true) + "</" + tag + ">"
+		case n < 8:
+			tag := pick("p", "p", "h2", "pre")
+			out += "<" + tag + ">" + markup(random, depth+1, true) + "</" + tag + ">"
+		default:
+			shape := pick("<div>%s</div>", "<section>%s</section>", "<blockquote>%s</blockquote>", "<aside>%s</aside>", "<ul><li>%s</li><li>No.</li></ul>",
+				"<table><tr><td>%s</td><td>1</td></tr></table>", `<div class="poem">%s</div>`, "<figure>%s<figcaption>No.</figcaption></figure>")
+			out += fmt.Sprintf(shape, markup(random, depth+1, false))
+		}
+	}
+	return out
+}
+
+var pages = flag.Int("pages", 200, "how many made-up pages to narrate")
+
+func TestAnyMarkupHighlightsWhatIsRead(t *testing.T) {
+	for seed := range uint64(*pages) {
+		body := "<h1>Tides</h1>" + markup(rand.New(rand.NewPCG(seed, 0)), 0, false)
+		before := publisher("3.0", modified, map[string]string{"a.xhtml": page(body)})
+		e, options := fromEPUB(t, before.files, []dtbook.Granularity{dtbook.Sentence, dtbook.Word, dtbook.Paragraph}[seed%3], 0)
+		book := write(t, e, options)
+		keeps(t, before.files, book)
+		same(t, body, book.plays(t), plays(e))
+	}
 }
 
 // FuzzOriginal narrates any markup. Its text must stay, and all the sound must play.

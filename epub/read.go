@@ -5,6 +5,7 @@ import (
 	"io/fs"
 	"slices"
 	"strings"
+	"time"
 
 	"dtbkit/dtbook"
 	"dtbkit/edition"
@@ -37,6 +38,11 @@ func Read(files fs.FS) (*edition.Edition, []edition.Warning, error) {
 	r.Text, r.Warnings = text.Text, slices.Concat(text.Warnings, r.Warnings)
 	for _, m := range book.Metadata() {
 		r.Metadata = append(r.Metadata, opf.Entry{Name: m.Name, Value: m.Value, Language: m.Language, Scheme: m.Scheme, Role: m.Role, FileAs: m.FileAs, Event: m.Event})
+	}
+	for _, value := range book.Property("dcterms:modified") { // which stands in for a missing dc:date
+		if date, ok := parseDate(value); ok && !slices.ContainsFunc(r.Metadata, func(e opf.Entry) bool { return e.Name == "dc:Date" }) {
+			r.Metadata = append(r.Metadata, opf.Entry{Name: "dc:Date", Value: date.Format(time.DateOnly)})
+		}
 	}
 	r.attach(text)
 	e, warnings, err := r.Edition()

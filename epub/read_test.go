@@ -110,7 +110,7 @@ func TestReadAnotherProducersBook(t *testing.T) {
 	same(t, "contents", labels(e.Play().Contents().Headings), []string{"Part", "-Its own name", "Two"})
 	same(t, "pages", labels(e.Play().Contents().Pages), []string{"9", "10"})
 	contains(t, warnings, `"a.xhtml#gone" is not in the book`, "not after its start", "past the end")
-	contains(t, e.Text.Book().Text(), "Nobody read this.")
+	contains(t, e.Text.Book().Text()+fmt.Sprint(e.DublinCore), "Nobody read this.", "2020-01-01")
 }
 
 func TestReadSaysWhatIsWrong(t *testing.T) {

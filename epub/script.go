@@ -102,32 +102,15 @@ func (s *script) textAt(at int) int {
 // find returns where the characters of wanted are, at or soon after the start of within.
 // It passes over what only one of the two has, and fails if that is most of wanted.
 func (s *script) find(wanted string, within extent) (found extent, ok bool) {
-	const (
-		anchor = 12     // bytes that must agree for the two to be in step again
-		reach  = 20_000 // bytes of the script that may be passed over at once
-	)
 	at, matched, size := within.from, 0, len(wanted)
 	for wanted != "" {
 		rest := s.chars[at:within.to]
-		skipWanted, skipScript := 0, -1
-		for i := range wanted { // the nearest agreement, counting both
-			if i > 4*anchor || skipScript >= 0 && i >= skipWanted+skipScript || i > 0 && len(wanted)-i < min(anchor, size/2) {
-				break
-			}
-			limit := reach
-			if skipScript >= 0 {
-				limit = skipWanted + skipScript - i - 1
-			}
-			key := wanted[i:min(len(wanted), i+anchor)]
-			if j := strings.Index(rest[:min(len(rest), limit+len(key))], key); j >= 0 {
-				skipWanted, skipScript = i, j
-			}
-		}
+		skipWanted, skipScript, agree := agreement(wanted, rest)
 		// What importing left out may stand nearer to the start than an anchor is long.
-		if lead := commonPrefix(wanted, rest); lead > 0 && s.texts[s.textAt(at)].to == at+lead {
-			skipWanted, skipScript = 0, 0
+		if lead := commonPrefix(wanted, rest); (!agree || skipWanted > 0) && lead > 0 && s.texts[s.textAt(at)].to == at+lead {
+			skipWanted, skipScript, agree = 0, 0, true
 		}
-		if skipScript < 0 {
+		if !agree {
 			break
 		}
 		if at += skipScript; matched == 0 {
@@ -138,6 +121,25 @@ func (s *script) find(wanted string, within extent) (found extent, ok bool) {
 		found.to = at
 	}
 	return found, matched > 0 && 2*matched >= size
+}
+
+// agreement returns the fewest bytes of each text to pass over for the two to be in step.
+func agreement(wanted, script string) (skipWanted, skipScript int, ok bool) {
+	const (
+		anchor = 12     // bytes that must agree; with fewer, chance agreements lead astray
+		reach  = 20_000 // bytes of the script that may be passed over at once
+	)
+	limit := reach
+	for i := range wanted {
+		key := wanted[i:min(len(wanted), i+anchor)]
+		if i > 4*anchor || i > limit || len(key) < anchor && (ok || 2*len(key) < len(wanted)) {
+			break
+		}
+		if j := strings.Index(script[:min(len(script), limit-i+len(key))], key); j >= 0 {
+			skipWanted, skipScript, ok, limit = i, j, true, i+j-1
+		}
+	}
+	return skipWanted, skipScript, ok
 }
 
 // commonPrefix returns the bytes of the whole characters with which a and b both start.
