@@ -35,10 +35,7 @@ func Library(name string) (books, passedOver []string) {
 	defer func() { _ = folder.Close() }() // only read
 	l := library{root: name, files: folder.FS}
 	l.search(".", false)
-	switch {
-	case len(l.books) == 0:
-		return []string{name}, nil
-	case len(l.books) == 1 && opensAsOne(name):
+	if len(l.books) == 0 || len(l.books) == 1 && opensAsOne(name) {
 		return []string{name}, l.passedOver
 	}
 	if _, err := fs.Stat(l.files, daisy3.DistName); err == nil {
@@ -80,9 +77,7 @@ func (l *library) search(folder string, inBook bool) {
 	for _, main := range mains {
 		l.books = append(l.books, l.path(strings.TrimSuffix(main, "META-INF/container.xml")))
 	}
-	if inBook = inBook || len(mains) > 0; !inBook {
-		inBook = l.searchFiles(folder)
-	}
+	inBook = l.searchFiles(folder, inBook || len(mains) > 0)
 	first := len(l.books)
 	for _, inner := range below {
 		books, notes := len(l.books), len(l.passedOver)
@@ -95,17 +90,21 @@ func (l *library) search(folder string, inBook bool) {
 	}
 }
 
-// searchFiles takes the zipped books in a folder without a main file. It reports whether the folder is a book that has lost that.
-func (l *library) searchFiles(folder string) (lost bool) {
+// searchFiles takes the zipped books in a folder. It reports whether the folder is part of a book, which may have lost its main file.
+func (l *library) searchFiles(folder string, inBook bool) bool {
 	entries, _ := fs.ReadDir(l.files, folder) // search has seen the error
+	lost := false
 	for _, entry := range entries {
-		switch name, extension := path.Join(folder, entry.Name()), strings.ToLower(path.Ext(entry.Name())); {
-		case entry.IsDir() || entry.Name()[0] == '.' || litter.Is(entry.Name()):
+		name, extension := path.Join(folder, entry.Name()), strings.ToLower(path.Ext(entry.Name()))
+		switch zipped := extension == ".zip" || extension == ".epub"; {
+		case entry.IsDir() || entry.Name()[0] == '.' || litter.Is(entry.Name()) || inBook && !zipped:
 		case entry.Type()&fs.ModeSymlink != 0:
 			l.passOver(name, "it is a symbolic link; name it to check it")
+		case inBook:
+			l.passOver(name, "it lies in the folder of another book; name it to check it")
 		case extension == ".zip" && holdsNoBook(l.path(name)):
 			l.passOver(name, "it holds no book")
-		case extension == ".zip" || extension == ".epub":
+		case zipped:
 			l.books = append(l.books, l.path(name))
 		case slices.Contains([]string{".7z", ".rar", ".tar", ".tgz", ".gz", ".iso"}, extension):
 			l.passOver(name, "it must be unpacked first")
@@ -116,7 +115,7 @@ func (l *library) searchFiles(folder string) (lost bool) {
 	if lost {
 		l.books = append(l.books, l.path(folder))
 	}
-	return lost
+	return inBook || lost
 }
 
 // holdsNoBook is false for a zip file that cannot be opened, as that may be a damaged book.

@@ -31,6 +31,7 @@ func TestLibraryPassesOverNothing(t *testing.T) {
 	testenv.WriteFile(t, filepath.Join(root, "a", "zipped.ZIP"), testenv.ReadFile(t, load(t, "book").zip()))
 	testenv.WriteFile(t, filepath.Join(root, "cut.epub"), "PK")
 	testenv.WriteFile(t, filepath.Join(root, "old.rar"), "")
+	testenv.WriteFile(t, filepath.Join(root, "two", "copy.zip"), "")
 	testenv.WriteFile(t, filepath.Join(root, "plain.report.json"), "{}")
 	testenv.WriteFile(t, filepath.Join(root, "recordings", "1.mp3"), "")
 
@@ -42,7 +43,7 @@ func TestLibraryPassesOverNothing(t *testing.T) {
 	if !slices.Equal(books, want) {
 		t.Errorf("got %q, want %q", books, want)
 	}
-	if len(passedOver) != 2 || !strings.Contains(passedOver[0], "old.rar") || !strings.Contains(passedOver[1], "recordings was not checked") {
+	if len(passedOver) != 3 || !strings.Contains(passedOver[2], "copy.zip") || !strings.Contains(passedOver[0], "old.rar") || !strings.Contains(passedOver[1], "recordings was not checked") {
 		t.Errorf("passed over %q", passedOver)
 	}
 	for _, one := range []string{"two", "set", "unpacked", "lost", "recordings", "a/b/c"} {
