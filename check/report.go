@@ -23,7 +23,10 @@ type (
 )
 
 // An error breaks a requirement. A warning breaks a recommendation, or is legal and fails in players.
-const Error, Warning = finding.Error, finding.Warning
+const (
+	Error   = finding.Error
+	Warning = finding.Warning
+)
 
 // Report is what a check found.
 type Report struct {

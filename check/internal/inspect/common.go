@@ -47,11 +47,12 @@ func (f *File) ReferOutside(at *Node, uri string) {
 }
 
 func checkDamage(p *Pass) {
-	if p.Damage != nil {
+	switch {
+	case p.Damage != nil:
 		p.Fault(nil, "at %s %v", smil.FormatClock(p.Length), p.Damage)
-	} else if p.Sound != nil && p.Sound.Skipped > 0 {
+	case p.Sound != nil && p.Sound.Skipped > 0:
 		p.Fault(nil, "%d bytes between its frames are not sound; players may skip there", p.Sound.Skipped)
-	} else if p.Sound != nil && p.Sound.Partial > 0 {
+	case p.Sound != nil && p.Sound.Partial > 0:
 		p.Fault(nil, "at %s the file ends inside a frame; was it cut short?", smil.FormatClock(p.Length))
 	}
 }
