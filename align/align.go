@@ -336,6 +336,7 @@ func (a *aligner) explain(ctx context.Context, readings []reading) (_ []reading,
 	if err := a.refineDiction(ctx, readings); err != nil {
 		return nil, err
 	}
+	readings = a.joinIslands(readings)
 	a.preferHeadings(readings)
 	if readings, err = a.preferLastTakes(ctx, readings); err != nil {
 		return nil, err

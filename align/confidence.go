@@ -34,9 +34,9 @@ const (
 	edgeOmitted
 	edgeAdded
 	edgeOutOfOrder
-	edgeRival
+	edgeLabel
 	edgeTwoRecordings
-	edgeSmallExtra
+	edgeSlow
 	edgeHeldIn
 	edgeSigns
 )
@@ -55,6 +55,10 @@ func (a *aligner) confidence(readings []reading, i int) float64 {
 	if r.pin != nil {
 		const heard = 3 // somebody has listened here, and only the clip's end is still our guess
 		risk -= heard
+	}
+	if r.rivalled && r.pin == nil {
+		const unsureOfTake = -2
+		risk = max(risk, unsureOfTake)
 	}
 	return 1 / (1 + math.Exp(risk))
 }
@@ -78,19 +82,24 @@ func (a *aligner) edgeSignsOf(readings []reading, i int) [edgeSigns]float32 {
 		before.unread, after.unread, before.outOfOrder, after.outOfOrder = 0, 0, 0, 0
 	}
 	vague, short, quality := r.vagueness(), 1/(1+float32(r.sound)/framesPerSecond), a.quality(r)
+	// A label that fills its place is said in the narrator's own words, so its fit tells nothing.
+	head, worst, isLabel := a.edgeFit(r, r.head), r.worst, a.text.unitOf(r.slot).isLabel && quality < fairQuality && before.extra+after.extra == 0
+	if isLabel {
+		quality, head, worst = 1, 0.8, 0
+	}
 	// Extra speech that lies nearer to this unit than to the one before may be its beginning.
 	leans := before.extra > 0 && i > 1 && a.tape.timeBetween(readings[i-1], *r) <= a.tape.timeBetween(readings[i-2], readings[i-1])
 	return [edgeSigns]float32{
 		edgeQuality: max(-0.5, min(1, quality)), edgePoor: max(0, min(1, 1-quality/fairQuality)),
-		edgeHead: a.edgeFit(r, r.head), edgeTail: a.edgeFit(r, r.tail), edgeWorst: min(2, max(0, r.worst-20)/roughStretch),
+		edgeHead: head, edgeTail: a.edgeFit(r, r.tail), edgeWorst: min(2, max(0, worst-20)/roughStretch),
 		edgeLongestPause: logOf(float32(longestPause) / fullPause), edgeVague: vague, edgeVagueNeighbour: vague * max(before.vagueness, after.vagueness),
 		edgeExtraBefore: before.extra, edgeExtraAfter: after.extra, edgeUnreadBefore: before.unread, edgeUnreadAfter: after.unread,
 		edgeRunsOn: onset, edgeRunsInto: closing, edgeLeaning: one(leans),
 		edgeShort: short, edgeShortBesideExtra: short * max(before.extra, after.extra), edgeIsland: before.extra * after.extra,
 		edgeNeighbourQuality: min(before.quality, after.quality), edgeNeighbourEdge: min(before.edge, after.edge),
 		edgeOmitted: 1 - r.said, edgeAdded: min(1, 3*float32(r.added)/float32(r.sound+10)), edgeOutOfOrder: max(before.outOfOrder, after.outOfOrder),
-		edgeRival: one(r.rivalled), edgeTwoRecordings: one(a.tape.placeAt(r.begin) != a.tape.placeAt(r.end-1)),
-		edgeSmallExtra: max(before.smallExtra, after.smallExtra),
+		edgeLabel: one(isLabel), edgeTwoRecordings: one(a.tape.placeAt(r.begin) != a.tape.placeAt(r.end-1)),
+		edgeSlow: one(!isLabel) * max(0, logOf(r.sound)-logOf(a.habits.pace*float32(a.text.slots[r.slot].end-a.text.slots[r.slot].first))),
 		// A page number between two sentences that plainly end and start around it has nowhere else to be.
 		edgeHeldIn: vague * one(r.sound < 2*framesPerSecond && before.isFirm() && after.isFirm()),
 	}
@@ -104,9 +113,9 @@ func (a *aligner) edgeFit(r *reading, gain float32) float32 {
 // vagueness is the share of a reading's sound that no letter of known sound accounts for.
 func (r *reading) vagueness() float32 { return 1 - float32(r.firm)/float32(max(1, r.sound)) }
 
-// surroundings is what lies on one side of a reading. The first four are 1 or 0.
+// surroundings is what lies on one side of a reading. The first three are 1 or 0.
 type surroundings struct {
-	extra, smallExtra, unread, outOfOrder float32
+	extra, unread, outOfOrder float32
 	// Of the next unit that way, if nothing lies between: how it fits, and how at its near edge.
 	quality, edge, vagueness float32
 }
@@ -118,7 +127,7 @@ func (a *aligner) look(readings []reading, i, direction int) surroundings {
 	for next := i + direction; next >= 0 && next < len(readings); next += direction {
 		other, slot := &readings[next], readings[i].slot
 		if other.slot == extraSpeech {
-			s.extra, s.smallExtra = 1, one(other.end-other.begin < framesPerSecond*3/2)
+			s.extra = 1
 		}
 		if other.slot < 0 {
 			continue
@@ -126,7 +135,7 @@ func (a *aligner) look(readings []reading, i, direction int) surroundings {
 		if s.outOfOrder = one(slot >= 0 && (other.slot-slot)*direction < 0); slot >= 0 && s.outOfOrder == 0 {
 			s.unread = one(a.text.skipsText(min(slot, other.slot)+1, max(slot, other.slot)))
 		}
-		if next == i+direction {
+		if next == i+direction && !a.text.unitOf(other.slot).isLabel {
 			s.quality, s.vagueness, s.edge = max(-0.5, min(1, a.quality(other))), other.vagueness(), a.edgeFit(other, other.head)
 			if direction < 0 {
 				s.edge = a.edgeFit(other, other.tail)

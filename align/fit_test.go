@@ -42,7 +42,10 @@ func TestFitWeights(t *testing.T) {
 			result, err := a.result(t.Context())
 			must(t, err)
 			samples := edgeSamples(a, b.wrongStarts(result))
-			if edges = append(edges, samples...); strings.HasPrefix(name, "narrated") {
+			// A real error counts for several planted ones, which are all of a few kinds.
+			const realWeight = 4
+			wrong := slices.DeleteFunc(slices.Clone(samples), func(s sample) bool { return s.class == 0 })
+			if edges = slices.Concat(edges, samples, slices.Repeat(wrong, realWeight-1)); strings.HasPrefix(name, "narrated") {
 				ordinary[text] = append(ordinary[text], samples...)
 			}
 			if text == "clean" {
@@ -77,7 +80,7 @@ func TestFitWeights(t *testing.T) {
 	}
 	edge, lapse := regressEdges(edges), regress(slices.Concat(lapses, unedited), len(lapseKinds))
 	// The constants are set by the length of list that a producer will hear through.
-	const doubtfulClean, doubtfulRough, notesAnHour = 0.027, 0.048, 15
+	const doubtfulClean, doubtfulRough, notesAnHour = 0.028, 0.05, 16
 	cut := math.Log((1 - doubtBelow) / doubtBelow)
 	shift(edge, cut-max(riskAt(edge, ordinary["clean"], doubtfulClean*float64(len(ordinary["clean"]))), riskAt(edge, ordinary["rough"], doubtfulRough*float64(len(ordinary["rough"])))))
 	shift(lapse, -riskAt(lapse, unedited, notesAnHour*hours))
@@ -158,7 +161,7 @@ func lapseSamples(a *aligner, edits map[int]misreading) (samples []sample) {
 
 // regressEdges leaves out each sign whose weight comes out against all reason, as errors are too few to settle that.
 func regressEdges(samples []sample) [][]float32 {
-	reassuring := []int{edgeQuality, edgeHead, edgeTail, edgeNeighbourQuality, edgeNeighbourEdge, edgeHeldIn}
+	reassuring := []int{edgeQuality, edgeHead, edgeTail, edgeNeighbourQuality, edgeNeighbourEdge, edgeHeldIn, edgeLabel}
 	for {
 		weights, settled := regress(samples, 1), true
 		for k := range edgeSigns {

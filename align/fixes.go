@@ -232,10 +232,7 @@ func (a *aligner) searchBetween(steps span, slots []int, pins []pinned, read, kn
 				found = append(found, a.refollow(reading{stretch: stretch{p.slot, spoken.begin, spoken.end}, pin: p.Pin, leeway: true}))
 			}
 		}
-		readings := a.reread(part, allowed, false, pin)
-		if freer := a.readWithLeeway(part, allowed, pin, known); worthOf(freer) > worthOf(readings)+mendGain {
-			readings = freer
-		}
+		readings := a.improve(a.reread(part, allowed, false, pin), part, allowed, pin, known)
 		if pin != nil && (len(readings) == 0 || readings[0].slot != allowed[0]) {
 			readings = slices.DeleteFunc(readings, func(r reading) bool { return r.slot == allowed[0] })
 			for k := range readings {

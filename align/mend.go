@@ -23,6 +23,8 @@ const (
 	roughStretch float32 = 45
 	// mendGain is by how many nats a mended reading must beat the strict one. Lower, and extra speech creeps into sentences.
 	mendGain = 25
+	// mendDiscount is the share of par that text must gain to beat speech with no text when mending. Higher, and foreign phrases become extra.
+	mendDiscount = 0.35
 	// fewUnread units in a row may have been lost to a misreading. More were passed over.
 	fewUnread = 3
 	// leastSaid is the share of a unit's text that must be said for it to count as read.
@@ -95,7 +97,8 @@ func (s *script) unitsRead(readings []reading) []bool {
 
 // reread searches some steps for some slots, in the order given.
 func (s *scorer) reread(steps span, slots []int, leeway bool, pin *Pin) []reading {
-	narrow := scorer{tape: s.tape, text: s.text.subset(slots), model: s.model, means: s.means, leeway: leeway}
+	narrow := s.fork(1)
+	narrow.text, narrow.leeway = s.text.subset(slots), leeway
 	readings := narrow.read(segment{begin: steps.begin, end: steps.end, endSlot: len(slots), pin: pin}, corridor{text: narrow.text})
 	for i, r := range readings {
 		if r.slot >= 0 {
@@ -115,7 +118,7 @@ func (a *aligner) mend(ctx context.Context, readings []reading) ([]reading, erro
 		if before.extra+before.unread+after.extra+after.unread > 0 {
 			bar /= 2
 		}
-		if troubled[i+1] = r.states == nil || r.worst >= bar; r.slot < 0 {
+		if troubled[i+1] = r.states == nil || r.worst >= bar || a.quality(r) < fairQuality && 2*r.firm > r.sound; r.slot < 0 {
 			troubled[i+1] = slices.ContainsFunc(a.slotsBeside(readings, span{i, i + 1}, read, 1), func(slot int) bool { return !passedOver[slot] })
 		}
 	}
@@ -134,24 +137,43 @@ func (a *aligner) mend(ctx context.Context, readings []reading) ([]reading, erro
 		if steps.end-steps.begin > longestMend || len(slots) > widestMend {
 			return patch{runs[i], readings[runs[i].begin:runs[i].end]}
 		}
-		old, found := readings[runs[i].begin:runs[i].end], a.readWithLeeway(steps, slots, nil, read)
-		if worthOf(found) < worthOf(old)+mendGain {
-			found = slices.Clone(old)
-			for k, r := range old {
-				if r.leeway = true; r.slot >= 0 && r.worst >= roughStretch {
-					found[k] = a.refollow(r)
-				}
-			}
-		}
-		for k, r := range found {
-			found[k].rivalled = slices.ContainsFunc(old, func(o reading) bool { return o.slot == r.slot && o.rivalled })
-		}
-		return patch{runs[i], found}
+		return patch{runs[i], a.improve(readings[runs[i].begin:runs[i].end], steps, slots, nil, read)}
 	})
 	if err != nil {
 		return nil, err
 	}
 	return a.readOnce(patched(readings, patches)), nil
+}
+
+// improve returns a reading of some steps with leeway if that is clearly better than the strict one, and else that.
+// The wrong text, too, gains a little on speech with no text, which spares hard sentences in the first search. Here it must not.
+func (a *aligner) improve(strict []reading, steps span, slots []int, pin *Pin, known []bool) []reading {
+	keen := *a.fork(1)
+	keen.discount = mendDiscount * a.par
+	found, rival := a.readWithLeeway(&keen, steps, slots, pin, known), slices.Clone(strict)
+	margin := float32(mendGain)
+	for i, r := range rival {
+		rival[i] = keen.refollow(r)
+		if r.slot >= 0 && !slices.ContainsFunc(found, func(other reading) bool { return other.slot == r.slot }) {
+			margin += swapCost + keen.discount*float32(r.sound)
+		}
+	}
+	for _, r := range found {
+		if r.slot >= 0 && !known[a.text.slots[r.slot].unit] && !a.text.mayGoUnread(r.slot) {
+			margin -= skipCost
+		}
+	}
+	mended := worthOf(found) > worthOf(rival)+margin
+	if !mended {
+		found = slices.Clone(strict)
+	}
+	for i, r := range found {
+		if mended || r.worst >= roughStretch { // only with leeway does a reading show which words are missing
+			r.leeway, r.rivalled = true, slices.ContainsFunc(strict, func(o reading) bool { return o.slot == r.slot && o.rivalled })
+			found[i] = a.refollow(r)
+		}
+	}
+	return found
 }
 
 // worthOf sums what readings gain, less the cost of starting the extra speech among them.
@@ -166,11 +188,12 @@ func worthOf(readings []reading) (worth float32) {
 
 // readWithLeeway searches with leeway as far as the result can be believed, since a word or two of any
 // text fits somewhere. Units that are known to be read somewhere need less proof.
-func (a *aligner) readWithLeeway(steps span, slots []int, pin *Pin, known []bool) []reading {
+func (a *aligner) readWithLeeway(s *scorer, steps span, slots []int, pin *Pin, known []bool) []reading {
 	for range 4 {
-		found := a.reread(steps, slots, true, pin)
+		found := s.reread(steps, slots, true, pin)
 		kept := slices.DeleteFunc(slices.Clone(slots), func(slot int) bool {
 			return slices.ContainsFunc(found, func(r reading) bool {
+				r.asFiller += s.discount * float32(r.sound)
 				isNew := r.slot == slot && !known[a.text.slots[slot].unit]
 				return r.slot == slot && r.pin == nil && (r.said < leastSaid || isNew && (a.quality(&r) < poorQuality+chanceQuality(r.sound) || r.gain() < leastNewGain && r.said < 1))
 			})
@@ -180,7 +203,7 @@ func (a *aligner) readWithLeeway(steps span, slots []int, pin *Pin, known []bool
 		}
 		slots = kept
 	}
-	return a.reread(steps, slots, false, pin)
+	return s.reread(steps, slots, false, pin)
 }
 
 // slotsBeside returns the slots of a run of readings, in their order, with the unread slots that adjoin them

@@ -24,8 +24,8 @@ type bar struct {
 	// It must gain so many nats, and perChance more for each factor of e in the number of places that were tried.
 	// Lower, and short unread lines take a scrap of any announcement.
 	gain, perChance, quality float32
-	// mayBeCommon admits a few words that the text has elsewhere too.
-	mayBeCommon bool
+	// mayBeShort admits a few words amid other speech, though they could be part of anything.
+	mayBeShort bool
 }
 
 // A pick-up is there to be some sentence, and was recorded on another day.
@@ -105,10 +105,13 @@ func (a *aligner) findPassages(ctx context.Context, trials []span, slots []int, 
 			}
 			// Text that was forced on the speech next to a true passage must not pass on its credit.
 			run := readings[first:end]
-			for len(run) > 0 && a.isForced(&run[0]) {
+			isForced := func(r *reading) bool {
+				return a.quality(r) < poorQuality || r.worst > roughStretch+r.gain()/20 && (len(readings) > len(run) || r.sound < 4*framesPerSecond)
+			}
+			for len(run) > 0 && isForced(&run[0]) {
 				run = run[1:]
 			}
-			for len(run) > 0 && a.isForced(&run[len(run)-1]) {
+			for len(run) > 0 && isForced(&run[len(run)-1]) {
 				run = run[:len(run)-1]
 			}
 			p, sound, firm := passage{readings: run}, 0, 0
@@ -116,7 +119,7 @@ func (a *aligner) findPassages(ctx context.Context, trials []span, slots []int, 
 				p.gain, sound, firm = p.gain+r.gain(), sound+r.sound, firm+r.firm
 			}
 			// Speech that is this passage and nothing else is far less likely to be chance.
-			proven := p.gain > least.gain+chance && (least.mayBeCommon || !a.isCommonplace(run)) ||
+			proven := p.gain > least.gain+chance && (least.mayBeShort || sound > 3*framesPerSecond) ||
 				p.gain > least.gain+chance/3 && 5*sound > 4*a.tape.soundIn(trials[i].begin, trials[i].end)
 			if proven && p.gain > (least.quality+chanceQuality(sound))*a.par*float32(sound) && 3*firm > sound {
 				passages = append(passages, p)
@@ -129,26 +132,6 @@ func (a *aligner) findPassages(ctx context.Context, trials []span, slots []int, 
 
 // chanceQuality is how much more quality the wrong text may reach in so few steps than in many.
 func chanceQuality(steps int) float32 { return 0.28 * 150 / float32(150+steps) }
-
-func (a *aligner) isForced(r *reading) bool {
-	return a.quality(r) < poorQuality || r.worst > roughStretch+r.gain()/20
-}
-
-// isCommonplace reports whether a passage is a few words that the text has elsewhere too, and so could be anybody's.
-func (a *aligner) isCommonplace(run []reading) bool {
-	const fewLetters = 30
-	first, end := a.text.letterStarts[run[0].slot], a.text.letterStarts[run[len(run)-1].slot+1]
-	if end-first > fewLetters {
-		return false
-	}
-	own := a.text.letters[first:end]
-	for at := range len(a.text.letters) - len(own) + 1 {
-		if at != first && slices.Equal(a.text.letters[at:at+len(own)], own) {
-			return true
-		}
-	}
-	return false
-}
 
 // pointOut returns, for each trial, those of the slots that its speech may be reading.
 func (a *aligner) pointOut(ctx context.Context, trials []span, slots []int) ([][]int, error) {

@@ -47,7 +47,7 @@ func (a *aligner) takePickups(ctx context.Context) error {
 		}
 		unit := a.text.slots[r.slot].unit
 		if earlier, again := last[unit]; again {
-			all[i].slot = all[earlier].slot // a note stays where it was read
+			all[i].slot = all[earlier].slot                                                     // a note stays where it was read
 			if was := all[earlier]; a.tape.voicedIn(span{was.begin, was.end}) >= shortestWord { // not if it was cut away
 				a.replaced = append(a.replaced, unit)
 			}

@@ -17,6 +17,10 @@ type scorer struct {
 	leeway bool
 	// anywhere, with leeway, lets a reading start and end at any word for nothing.
 	anywhere bool
+	// discount makes speech with no text cheaper, by nats a step.
+	discount float32
+	// reluctance is added to the cost of starting speech with no text.
+	reluctance float32
 
 	// Of the current step:
 	isPause       bool
@@ -40,7 +44,7 @@ type heard struct {
 // fork returns a scorer that remembers so many steps.
 func (s *scorer) fork(steps int) *scorer {
 	const longestMemory = 1 << 15
-	return &scorer{tape: s.tape, text: s.text, model: s.model, means: s.means, leeway: s.leeway, now: &heard{}, recent: make([]heard, max(1, min(steps, longestMemory)))}
+	return &scorer{tape: s.tape, text: s.text, model: s.model, means: s.means, leeway: s.leeway, discount: s.discount, reluctance: s.reluctance, now: &heard{}, recent: make([]heard, max(1, min(steps, longestMemory)))}
 }
 
 // adopt makes text the one that is scored.
@@ -64,7 +68,7 @@ func (s *scorer) load(step int) {
 		s.now.best, s.now.next = min(noise, speech), step+1
 		s.now.noise = noise - s.now.best + noiseCost
 	}
-	noise, filler := s.now.noise, s.model.typical+fillerMargin
+	noise, filler := s.now.noise, s.model.typical+fillerMargin-s.discount
 	s.pause, s.filler = min(noise, letterLimit), min(noise, filler)
 	gap, spoken := min(noise, filler+gapMargin), min(noise, filler+signMargin)
 	if s.leeway {

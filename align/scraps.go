@@ -101,7 +101,8 @@ func (a *aligner) fillLabels(readings []reading) []reading {
 	read := a.text.unitsRead(readings)
 	for _, run := range runsOf(len(readings), func(i int) bool { return readings[i].slot == extraSpeech || isPoorLabel(&readings[i]) }) {
 		slots, begin, end := a.slotsBeside(readings, run, read, 2), readings[run.begin].begin, readings[run.end-1].end
-		if len(slots) == 1 && a.text.unitOf(slots[0]).isLabel && end-begin <= 3*framesPerSecond {
+		slots = slices.DeleteFunc(slots, func(slot int) bool { return !a.text.unitOf(slot).isLabel })
+		if len(slots) == 1 && end-begin <= 3*framesPerSecond {
 			patches = append(patches, patch{run, []reading{a.refollow(reading{stretch: stretch{slots[0], begin, end}})}})
 		}
 	}
@@ -135,6 +136,36 @@ func (a *aligner) dropStrayMarkers(readings []reading) []reading {
 		}
 		leeway := slices.ContainsFunc(readings[run.begin:run.end], func(r reading) bool { return r.leeway })
 		patches = append(patches, patch{run, a.reread(a.tape.stepsAround(readings, run), slots, leeway, nil)})
+	}
+	return patched(readings, patches)
+}
+
+// joinIslands moves a short unit that lies amid extra speech next to its neighbour in the text, if it fits there nearly as well.
+// Long speech with no text often has the same few words somewhere.
+func (a *aligner) joinIslands(readings []reading) []reading {
+	const short, reluctance = 3 * framesPerSecond, 60
+	s := a.fork(1)
+	s.reluctance = reluctance
+	isExtra := func(i int) bool { return i >= 0 && i < len(readings) && readings[i].slot == extraSpeech }
+	var patches []patch
+	for _, run := range runsOf(len(readings), func(i int) bool { return isExtra(i) || readings[i].sound < short && isExtra(i-1) && isExtra(i+1) }) {
+		var slots []int
+		for _, r := range readings[run.begin:run.end] {
+			if r.slot >= 0 {
+				slots = append(slots, r.slot)
+			}
+		}
+		if len(slots) == 0 {
+			continue
+		}
+		found := s.reread(a.tape.stepsAround(readings, run), slots, false, nil)
+		kept := slices.DeleteFunc(slices.Clone(found), func(r reading) bool {
+			at := slices.IndexFunc(readings[run.begin:run.end], func(o reading) bool { return o.slot == r.slot })
+			return r.slot < 0 || r.sound > readings[run.begin+at].sound*3/2
+		})
+		if len(kept) == len(slots) {
+			patches = append(patches, patch{run, found})
+		}
 	}
 	return patched(readings, patches)
 }

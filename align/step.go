@@ -61,7 +61,7 @@ func (s *search) consume(step, ceiling int) {
 
 // wait spends the step between units, in a pause or in speech with no text, and returns the lower cost.
 func (s *search) wait(j *junction, m *moment, waiting token, held bool) float32 {
-	if started := waiting.plus(fillerCost + 2*m.onset); started.cost < j.filler.cost && !s.isPause && !held {
+	if started := waiting.plus(fillerCost + s.reluctance + 2*m.onset); started.cost < j.filler.cost && !s.isPause && !held {
 		if started = s.swapping(started, afterSkip); started.cost < j.filler.cost && started.cost <= m.limit {
 			j.filler = s.record(started, extraSpeech, m.step)
 		}
