@@ -24,15 +24,17 @@ const (
 
 // lessons returns the segments to learn from: the whole tape, or samples of it around anchors.
 // It leaves out those that could be anywhere in a long text, which are slow to search and teach little.
-func (a *aligner) lessons() []segment {
-	return slices.DeleteFunc(sampleTape(a.tape, a.anchors), func(seg segment) bool {
+func (a *aligner) lessons(round int) []segment {
+	// The early rounds only bring the model near, and need less.
+	share := [rounds]float64{0.45, 0.55, 0.7, 1}[round]
+	return slices.DeleteFunc(sampleTape(a.tape, a.anchors, share), func(seg segment) bool {
 		first, _ := letterBounds(a.anchors, seg.begin, len(a.text.letters))
 		_, end := letterBounds(a.anchors, seg.end, len(a.text.letters))
 		return end-first > 3*longText && len(a.tape.steps) > lessonSteps*fewestLessons/4
 	})
 }
 
-func sampleTape(t *tape, anchors []anchor) (segments []segment) {
+func sampleTape(t *tape, anchors []anchor, share float64) (segments []segment) {
 	count := (len(t.steps) + lessonSteps - 1) / lessonSteps
 	maxLessons := max(fewestLessons, count/lessonShare)
 	if count <= maxLessons || len(anchors) == 0 {
@@ -41,12 +43,16 @@ func sampleTape(t *tape, anchors []anchor) (segments []segment) {
 		}
 		return segments
 	}
-	end := 0
-	for i := range maxLessons {
+	// Samples are spread over the sound and not over the anchors, as the narrator who has fewest of those has most to teach.
+	const pieces = 1.5 // for each lesson
+	end, samples, length := 0, int(pieces*float64(maxLessons)), int(share*lessonSteps/pieces)
+	for i := range samples {
 		// An even stride could fall in step with the book's own pattern, and miss a narrator every time.
 		_, jitter := math.Modf(float64(i+1) * math.Phi)
-		begin := max(end, anchors[int((float64(i)+jitter)*float64(len(anchors))/float64(maxLessons))].step-lessonSteps/2)
-		if end = min(len(t.steps), begin+lessonSteps); begin < end {
+		step := int((float64(i) + jitter) * float64(len(t.steps)) / float64(samples))
+		near := min(len(anchors)-1, sort.Search(len(anchors), func(k int) bool { return anchors[k].step >= step }))
+		begin := max(end, anchors[near].step-length/2)
+		if end = min(len(t.steps), begin+length); begin < end {
 			segments = append(segments, segment{begin: begin, end: end, loose: true})
 		}
 	}

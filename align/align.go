@@ -235,14 +235,17 @@ type aligner struct {
 	anchors []anchor
 	// impartial is the evidence for a match that the starter model found, before it learnt from this text.
 	impartial float32
-	// par is what a step of text that is truly read gains in this book, in nats.
-	par      float32
-	vouched  bool
-	readings []reading // in the tape's order
-	findings []Finding
-	mismatch string // why the recordings seem to be another book's
-	replaced []int
-	habits   *habits
+	par       float32
+	localPar  []float32
+	// The anchors were found on this tape, in a text of so many letters.
+	anchoredTape    *tape
+	anchoredLetters int
+	vouched         bool
+	readings        []reading // in the tape's order
+	findings        []Finding
+	mismatch        string // why the recordings seem to be another book's
+	replaced        []int
+	habits          *habits
 	// moved and recalled say, for each Sound, whether it has been put elsewhere, and whether that was undone.
 	moved, recalled []bool
 	done            counter
@@ -313,7 +316,7 @@ func (a *aligner) adapt(ctx context.Context) error {
 		if round == 0 {
 			a.impartial = a.evidence()
 		}
-		readings, err := readAll(ctx, &a.scorer, a.lessons(), a.corridor())
+		readings, err := readAll(ctx, &a.scorer, a.lessons(round), a.corridor())
 		if err != nil {
 			return err
 		}
@@ -332,7 +335,8 @@ func (a *aligner) adapt(ctx context.Context) error {
 
 // explain looks again at what the strict search left unexplained.
 func (a *aligner) explain(ctx context.Context, readings []reading) (_ []reading, err error) {
-	readings, a.par = a.readOnce(readings), max(leastPar, usualGain(readings))
+	readings = a.readOnce(readings)
+	a.findPar(readings)
 	if err := a.refineDiction(ctx, readings); err != nil {
 		return nil, err
 	}

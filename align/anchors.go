@@ -28,11 +28,21 @@ const (
 	widestGap = 4000
 )
 
-// findAnchors locates windows of the tape in the text, and returns those that agree in order.
-func findAnchors(ctx context.Context, s *scorer) ([]window, []anchor, error) {
-	windows := s.tape.windows()
+// findAnchors locates windows of the tape in the text, and keeps those that agree in order.
+// Once many are clear, only the others are looked for again, between them.
+func (a *aligner) findAnchors(ctx context.Context) error {
+	s, windows := &a.scorer, a.tape.windows()
 	var anchors []anchor
-	for stride, scouting := (len(windows)+scoutWindows-1)/scoutWindows, true; stride > 0; stride, scouting = (stride+refinement-1)/refinement, false {
+	stride, scouting := (len(windows)+scoutWindows-1)/scoutWindows, true
+	if len(windows) > scoutWindows && a.anchoredTape == a.tape && a.anchoredLetters == len(a.text.letters) && 5*a.clearAnchors() > 2*len(windows) {
+		for _, at := range a.anchors {
+			if at.clarity >= clearMatch {
+				windows[at.window], anchors = a.windows[at.window], append(anchors, at)
+			}
+		}
+		stride, scouting = 1, false
+	}
+	for ; stride > 0; stride, scouting = (stride+refinement-1)/refinement, false {
 		var pending []*window
 		for i := stride / 2; i < len(windows); i += stride {
 			if !windows[i].searched {
@@ -44,19 +54,20 @@ func findAnchors(ctx context.Context, s *scorer) ([]window, []anchor, error) {
 			group := groups[g]
 			first, _ := letterBounds(anchors, group[0].begin, len(s.text.letters))
 			_, end := letterBounds(anchors, group[len(group)-1].end, len(s.text.letters))
-			if scouting || end-first <= widestGap*stride*kernel.Lanes {
+			if scouting || end-first <= widestGap*max(stride*kernel.Lanes, (group[len(group)-1].end-group[0].begin)/windowSteps) {
 				locate(s, group, first, end)
 			}
 			return nil
 		})
 		if err != nil {
-			return nil, nil, err
+			return err
 		}
 		if anchors = chainMatches(windows); stride == 1 {
 			break
 		}
 	}
-	return windows, dropLoners(anchors), nil
+	a.windows, a.anchors, a.anchoredTape, a.anchoredLetters = windows, dropLoners(anchors), a.tape, len(a.text.letters)
+	return nil
 }
 
 // followedBy reports whether next is the following window, at a pace that a reader could keep.

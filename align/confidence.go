@@ -56,6 +56,9 @@ func (a *aligner) confidence(readings []reading, i int) float64 {
 		const heard = 3 // somebody has listened here, and only the clip's end is still our guess
 		risk -= heard
 	}
+	// Where nothing fits well, fitting as well as the rest is less comfort.
+	const hardPlace = 3
+	risk += hardPlace * float64(max(0, 0.6-a.parAt(r.begin)/a.par))
 	if r.rivalled && r.pin == nil {
 		const unsureOfTake = -2
 		risk = max(risk, unsureOfTake)
@@ -107,7 +110,7 @@ func (a *aligner) edgeSignsOf(readings []reading, i int) [edgeSigns]float32 {
 
 // edgeFit turns the gain of a reading's head or tail into a share of the usual one.
 func (a *aligner) edgeFit(r *reading, gain float32) float32 {
-	return max(-0.5, min(0.8, gain*edgeSteps/float32(min(edgeSteps, r.sound+5))/a.par))
+	return max(-0.5, min(0.8, gain*edgeSteps/float32(min(edgeSteps, r.sound+5))/a.parAt(r.begin)))
 }
 
 // vagueness is the share of a reading's sound that no letter of known sound accounts for.

@@ -56,6 +56,7 @@ type survey struct {
 	Exact      []storedEvidence
 	Near       []storedEvidence
 	Par        float32
+	LocalPar   []float32
 	Readings   []storedReading
 	Findings   []Finding
 	Mismatch   string
@@ -107,7 +108,7 @@ func (a *aligner) save() []byte {
 	m := a.model
 	s := survey{
 		Order: a.tape.order, Diction: a.diction, Projection: m.projection, Classes: m.classes, Typical: m.typical,
-		Exact: storeEvidence(m.exact), Near: storeEvidence(m.near), Par: a.par, Findings: a.findings, Mismatch: a.mismatch,
+		Exact: storeEvidence(m.exact), Near: storeEvidence(m.near), Par: a.par, LocalPar: a.localPar, Findings: a.findings, Mismatch: a.mismatch,
 	}
 	for _, unit := range a.job.Units {
 		s.Dictions = append(s.Dictions, unit.diction)
@@ -138,7 +139,7 @@ func (a *aligner) restore(data []byte) bool {
 		return false
 	}
 	a.model = &model{s.Projection, s.Classes, s.Typical, restoreEvidence(s.Exact), restoreEvidence(s.Near)}
-	a.diction, a.par, a.findings, a.mismatch = s.Diction, s.Par, s.Findings, s.Mismatch
+	a.diction, a.par, a.localPar, a.findings, a.mismatch = s.Diction, s.Par, s.LocalPar, s.Findings, s.Mismatch
 	if !slices.Equal(s.Order, a.tape.order) {
 		a.tape = newTape(a.tracks, s.Order, nil)
 	}

@@ -11,8 +11,6 @@ import (
 // The passes that follow it look again, with more freedom, only at what it left unexplained.
 
 const (
-	// leastPar keeps a book that fits nowhere from measuring by itself.
-	leastPar = 1
 	// Under poorQuality a reading may well be other speech. From fairQuality it is believed where the strict search had none.
 	poorQuality, fairQuality = 0.35, 0.5
 	// leastNewGain is the least gain, in nats, of a unit that is read only with words left out.
@@ -149,7 +147,7 @@ func (a *aligner) mend(ctx context.Context, readings []reading) ([]reading, erro
 // The wrong text, too, gains a little on speech with no text, which spares hard sentences in the first search. Here it must not.
 func (a *aligner) improve(strict []reading, steps span, slots []int, pin *Pin, known []bool) []reading {
 	keen := *a.fork(1)
-	keen.discount = mendDiscount * a.par
+	keen.discount = mendDiscount * a.parAt((steps.begin+steps.end)/2)
 	found, rival := a.readWithLeeway(&keen, steps, slots, pin, known), slices.Clone(strict)
 	margin := float32(mendGain)
 	for i, r := range rival {

@@ -12,7 +12,7 @@ import (
 
 const (
 	// fewSlots can all be tried on any speech. Among more, windows of the speech point out which to try.
-	fewSlots = 40
+	fewSlots = 8
 	// longestTrial is the most speech, in steps, that is tried at once.
 	longestTrial = 120 * framesPerSecond
 	// locateBudget bounds the work of pointing, in windows times letters: about ten seconds.
@@ -121,7 +121,7 @@ func (a *aligner) findPassages(ctx context.Context, trials []span, slots []int, 
 			// Speech that is this passage and nothing else is far less likely to be chance.
 			proven := p.gain > least.gain+chance && (least.mayBeShort || sound > 3*framesPerSecond) ||
 				p.gain > least.gain+chance/3 && 5*sound > 4*a.tape.soundIn(trials[i].begin, trials[i].end)
-			if proven && p.gain > (least.quality+chanceQuality(sound))*a.par*float32(sound) && 3*firm > sound {
+			if proven && p.gain > (least.quality+chanceQuality(sound))*a.parAt(trials[i].begin)*float32(sound) && 3*firm > sound {
 				passages = append(passages, p)
 			}
 		}
@@ -150,7 +150,7 @@ func (a *aligner) pointOut(ctx context.Context, trials []span, slots []int) ([][
 	for i, steps := range trials {
 		for _, phrase := range a.tape.divide(steps, windowSteps/2) {
 			if a.tape.soundIn(phrase.begin, phrase.end) >= shortestPhrase {
-				windows = append(windows, &window{begin: phrase.begin, end: phrase.end, place: i, lenient: true})
+				windows = append(windows, &window{begin: phrase.begin, end: phrase.end, place: i, lenient: steps.end-steps.begin < 2*windowSteps})
 			}
 		}
 	}
@@ -164,7 +164,7 @@ func (a *aligner) pointOut(ctx context.Context, trials []span, slots []int) ([][
 		locate(pool, groups[g], 0, len(pool.text.letters))
 		return nil
 	})
-	const mostMatches = 4
+	const mostMatches = 3
 	for _, w := range windows {
 		for _, m := range w.matches[:min(mostMatches, len(w.matches))] {
 			reach := windowLetters / 2 * stride

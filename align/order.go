@@ -10,7 +10,7 @@ import (
 func (a *aligner) anchor(ctx context.Context) (err error) {
 	const attempts = 3 // each move lets more windows find their place
 	for attempt := range attempts {
-		if a.windows, a.anchors, err = findAnchors(ctx, &a.scorer); err != nil || len(a.tracks) == 1 {
+		if err = a.findAnchors(ctx); err != nil || len(a.tracks) == 1 {
 			return err
 		}
 		homes, err := a.findHomes(ctx)

@@ -1,6 +1,6 @@
 package align
 
-import "slices"
+import "sync"
 
 // reading is a stretch with the state of each of its steps, and how well they fit.
 type reading struct {
@@ -32,6 +32,8 @@ const edgeSteps = 40
 // fit returns the mean cost of a frame in letters of known sound.
 func (r *reading) fit() float32 { return r.cost / float32(max(1, r.firm)) }
 
+var trails = sync.Pool{New: func() any { return new([]token) }}
+
 // follow finds the best way through one slot's states that fills its stretch exactly.
 func (s *scorer) follow(where stretch) reading {
 	r := reading{stretch: where, leeway: s.leeway}
@@ -44,7 +46,9 @@ func (s *scorer) follow(where stretch) reading {
 		lo, start int
 		filler    float32
 	}
-	columns, trail := make([]column, 0, where.end-where.begin), s.trail[:0]
+	spare, _ := trails.Get().(*[]token)
+	defer trails.Put(spare)
+	columns, trail := make([]column, 0, where.end-where.begin), (*spare)[:0]
 	entry, lowest := token{origin: -1}, float32(0)
 	for step := where.begin; step < where.end; step++ {
 		s.load(step)
@@ -56,7 +60,7 @@ func (s *scorer) follow(where stretch) reading {
 		}
 		entry = noPath
 	}
-	s.trail = trail
+	*spare = trail
 	last := c.exit()
 	if last.cost > unreachable/2 {
 		return r
@@ -116,25 +120,6 @@ func (r *reading) gain() float32 {
 		return 0
 	}
 	return r.asFiller - r.total
-}
-
-// quality is a reading's gain as a share of what text that is truly read gains in this book: about 1, and under 0.5 for other text.
-func (a *aligner) quality(r *reading) float32 {
-	return r.gain() / (a.par * float32(r.sound-min(r.added, r.sound*2/5)+5))
-}
-
-// usualGain returns what a step of sound gains in the middling reading.
-func usualGain(readings []reading) float32 {
-	var gains []float32
-	for _, r := range readings {
-		if r.firm >= framesPerSecond/2 {
-			gains = append(gains, r.gain()/float32(r.sound))
-		}
-	}
-	if slices.Sort(gains); len(gains) == 0 {
-		return 0
-	}
-	return gains[len(gains)/2]
 }
 
 // read searches a segment and follows each stretch that it finds.

@@ -60,6 +60,10 @@ func (a *aligner) laterTake(readings []reading, extra int) (take []reading, riva
 	if len(slots) == 0 {
 		return nil, nil
 	}
+	// Most extra speech is no retake, which the last unit alone shows quickly.
+	if len(slots) > 2 && !slices.ContainsFunc(a.reread(steps, slots[:1], false, nil), func(r reading) bool { return r.gain() > retakeShare/2*earlier[slots[0]].gain() }) {
+		return nil, nil
+	}
 	slices.Reverse(slots)
 	again := a.reread(steps, slots, false, nil)
 	if last := len(again) - 1; last >= 0 && again[last].slot == extraSpeech {

@@ -30,7 +30,6 @@ type scorer struct {
 
 	recent    []heard // by step, modulo its length
 	distances []float32
-	trail     []token // follow's, kept for its next call
 }
 
 // heard is a step of sound in the model's space.

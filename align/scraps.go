@@ -45,7 +45,7 @@ func (a *aligner) dropScraps(readings []reading) []reading {
 		}
 		before, after := a.look(readings, first, -1), a.look(readings, end-1, +1)
 		adrift := before.extra+after.extra > 0 && before.unread+after.unread > 0 && before.extra+before.unread > 0 && after.extra+after.unread > 0
-		if readings[first].slot >= 0 && adrift && !a.text.unitOf(readings[first].slot).isLabel && gain < islandGain+a.par*poorQuality*float32(a.tape.soundIn(readings[first].begin, readings[end-1].end)) {
+		if readings[first].slot >= 0 && adrift && !a.text.unitOf(readings[first].slot).isLabel && gain < islandGain+a.parAt(readings[first].begin)*poorQuality*float32(a.tape.soundIn(readings[first].begin, readings[end-1].end)) {
 			for i := first; i < end; i++ {
 				readings[i] = readings[i].asExtra()
 			}

@@ -60,7 +60,7 @@ func (a *aligner) verify(readings []reading) string {
 	}
 	found, expected := float64(a.clearAnchors()), min(len(a.windows), len(a.text.letters)/windowLetters)
 	switch {
-	case a.model.typical < plainlyTypical && usualGain(readings) > plainGain && 2*read > a.tape.soundIn(0, len(a.tape.steps)):
+	case a.model.typical < plainlyTypical && usualGain(readings, 0.5) > plainGain && 2*read > a.tape.soundIn(0, len(a.tape.steps)):
 		return ""
 	case expected >= fewestWindows && (found < leastCoverage*float64(expected) || found*windowSteps < leastSupport*float64(inOrder)):
 		return fmt.Sprintf("only %.0f%% of their speech is found in it", 100*found/float64(len(a.windows)))

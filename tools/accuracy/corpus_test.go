@@ -5,11 +5,14 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"dtbkit/audio"
+	"dtbkit/dtbook"
 	"dtbkit/internal/testenv"
 	"dtbkit/produce"
 )
@@ -55,13 +58,16 @@ func build(t *testing.T, options produce.Options) *produce.Report {
 	return report
 }
 
-// scored builds one text of a corpus book, from its own recordings unless others are given.
+// scored builds one text of a narrated book, or of a reading if its name starts with "../readings/", from its own recordings unless others are given.
 func scored(t *testing.T, book, text string, recordings ...string) (s score, report *produce.Report) {
 	t.Helper()
 	if recordings == nil {
 		recordings = []string{narrated(t, book, "audio")}
 	}
 	options := optionsFor(t, narrated(t, book, text+".xml"), recordings...)
+	if text == "words" {
+		options.Sync = dtbook.Word
+	}
 	report = build(t, options)
 	testenv.ValidBook(t, options.Output)
 	out := testenv.Run(t, "python3", testenv.Shared(t, "tools", "score"), narrated(t, book, text+".json"), options.Output, options.ReportPath(), "--json")
@@ -91,9 +97,9 @@ func atMost(t *testing.T, what string, got, ceiling float64) {
 func TestCorpus(t *testing.T) {
 	folders, _ := filepath.Glob(filepath.Join(narrated(t), "*"))
 	for _, c := range []struct {
-		text               string
-		mean, worst, gross float64
-	}{{"clean", 97, 91, 1.5}, {"rough", 96.5, 91, 2.2}} {
+		text                         string
+		mean, worst, gross, doubtful float64
+	}{{"clean", 98.3, 94, 0.7, 3}, {"rough", 97.8, 92, 1.1, 4.5}} {
 		t.Run(c.text, func(t *testing.T) {
 			var all score
 			var table strings.Builder
@@ -116,7 +122,7 @@ func TestCorpus(t *testing.T) {
 			atLeast(t, "placed, worst book", worst, c.worst)
 			atMost(t, "gross, of all starts", percent(all.Gross, all.Starts), c.gross)
 			atLeast(t, "gross errors flagged", percent(all.GrossFlagged, all.Gross), 80)
-			atMost(t, "units called doubtful", percent(all.Doubtful, all.Units), 8)
+			atMost(t, "units called doubtful", percent(all.Doubtful, all.Units), c.doubtful)
 			if c.text == "rough" {
 				atLeast(t, "unread found", percent(all.UnreadFound, all.Unread), 97)
 			}
@@ -127,4 +133,45 @@ func TestCorpus(t *testing.T) {
 		atLeast(t, "placed", s.placed(), 91)
 		atLeast(t, "unread found", percent(s.UnreadFound, s.Unread), 97)
 	})
+}
+
+// The starter has heard none of these narrators.
+func TestReadings(t *testing.T) {
+	references, _ := filepath.Glob(narrated(t, "..", "readings") + "/*/*.json")
+	for _, reference := range references {
+		book, text := filepath.Base(filepath.Dir(reference)), strings.TrimSuffix(filepath.Base(reference), ".json")
+		if text == "about" {
+			continue
+		}
+		s, report := scored(t, "../readings/"+book, text)
+		t.Logf("%s %s: gross %d (%d flagged), doubtful %d of %d, unread found %d of %d, %d departures",
+			book, text, s.Gross, s.GrossFlagged, s.Doubtful, s.Units, s.UnreadFound, s.Unread, len(report.Departures))
+		floor := 97.0
+		if text == "words" {
+			floor = 91
+		}
+		atLeast(t, book+" "+text+", placed", s.placed(), floor)
+	}
+}
+
+func TestFixChangesOnlyItsNeighbourhood(t *testing.T) {
+	options := optionsFor(t, narrated(t, "hauy-en", "source.xml"), narrated(t, "hauy-en", "audio"))
+	before := build(t, options)
+	options.Fixes = testenv.WriteFile(t, filepath.Join(t.TempDir(), "fixes.json"), `{"version": 1, "cut": [{"audio": "005.mp3", "begin": 10.92, "end": 11.4}]}`)
+	options.Force = true
+	after := build(t, options)
+	if len(after.Changed) == 0 || len(after.Changed) > 3 {
+		t.Errorf("the report says that %v changed", after.Changed)
+	}
+	for i, unit := range after.Units {
+		near := len(unit.Clips) > 0 && unit.Clips[0].Audio == "005.mp3" && unit.Clips[0].Begin < produce.Seconds(time.Minute)
+		if !near && !slices.Equal(unit.Clips, before.Units[i].Clips) {
+			t.Errorf("%s moved from %v to %v", unit.ID, before.Units[i].Clips, unit.Clips)
+		}
+	}
+	// What was remembered of the first build must make no difference.
+	options.NoCache = true
+	if cold := build(t, options); !reflect.DeepEqual(cold.Units, after.Units) || !reflect.DeepEqual(cold.Departures, after.Departures) || !reflect.DeepEqual(cold.Extra, after.Extra) {
+		t.Error("a build without the cache differs")
+	}
 }

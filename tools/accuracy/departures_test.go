@@ -163,12 +163,12 @@ func TestDecodersGiveTheSameTimeline(t *testing.T) {
 	for _, book := range []string{"moby-dick-en", "amis-fi"} {
 		options := optionsFor(t, narrated(t, book, "clean.xml"), narrated(t, book, "audio"))
 		builtin := build(t, options)
-		options.Decoder, options.Force = audio.Auto, true
-		auto := build(t, options)
-		if auto.Decoder != audio.FFmpeg || auto.Duration != builtin.Duration {
-			t.Errorf("%s decodes to %v, and builtin to %v", auto.Decoder, auto.Duration, builtin.Duration)
+		options.Decoder, options.Force = audio.FFmpeg, true
+		outside := build(t, options)
+		if outside.Decoder != audio.FFmpeg || outside.Duration != builtin.Duration {
+			t.Errorf("%s decodes to %v, and builtin to %v", outside.Decoder, outside.Duration, builtin.Duration)
 		}
-		atLeast(t, book+", starts to the millisecond", agreement(auto.Units, builtin.Units, 0), 95)
-		atLeast(t, book+", starts within a frame", agreement(auto.Units, builtin.Units, 20*time.Millisecond), 99)
+		atLeast(t, book+", starts to the millisecond", agreement(outside.Units, builtin.Units, 0), 95)
+		atLeast(t, book+", starts within a frame", agreement(outside.Units, builtin.Units, 20*time.Millisecond), 99)
 	}
 }
