@@ -36,6 +36,8 @@ func (p *plan) applyFixes(fixes *Fixes, recordings []recording) error {
 	for _, fix := range fixes.Departures {
 		if fix.Verdict != Dismissed && fix.Verdict != KeptForNarrator {
 			f.refuse(fix.Line, "the verdict on the departure in %s is %q, expected dismissed or kept", fix.ID, string(fix.Verdict))
+		} else if !slices.Contains([]DepartureKind{WordsSkipped, WordsAdded, WordsChanged, WordsRepeated}, fix.Kind) {
+			f.refuse(fix.Line, "the departure in %s has the kind %q, expected skipped, added, changed or repeated", fix.ID, string(fix.Kind))
 		}
 	}
 	return errors.Join(f.refusals...)

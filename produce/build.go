@@ -38,7 +38,7 @@ func build(ctx context.Context, o Options) (*Report, error) {
 	if err != nil {
 		return nil, err
 	}
-	defer source.Close()
+	defer func() { _ = source.Close() }() // only read
 	form.original = source.EPUB
 	narration, err := findNarration(o.Audio, o.Pickups, log)
 	if err != nil {
@@ -74,9 +74,9 @@ func build(ctx context.Context, o Options) (*Report, error) {
 	report.Followed = followText(fixes, o.Fixes, units, replaced, log)
 	dropForOtherRecordings(fixes, o.Fixes, inherited != "", recordings, replaced, log)
 	cutUnplayed(fixes, recordings, log)
-	plan, err := newPlan(book.Text, units, fixes, o.Fixes, recordings)
+	plan, err := parallel.UnlessStopped(ctx, func() (*plan, error) { return newPlan(book.Text, units, fixes, o.Fixes, recordings) })
 	if err != nil {
-		return nil, err
+		return nil, explainInherited(err, inherited)
 	}
 
 	var sounds []*align.Sound

@@ -45,7 +45,7 @@ func convertBook(ctx context.Context, o Options) (*Report, error) {
 	} else if err != nil {
 		return nil, &UsageError{Err: err}
 	}
-	defer finished.Close()
+	defer func() { _ = finished.Close() }() // only read
 	to, err := stage.Open(ctx, o.target(), log.inputs)
 	if err != nil {
 		return nil, err

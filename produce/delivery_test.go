@@ -27,7 +27,7 @@ func wantReportTrue(t *testing.T, report *produce.Report, output string) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer opened.Close()
+	defer func() { _ = opened.Close() }() // only read
 	timeline, err := opened.Timeline()
 	if err != nil {
 		t.Fatal(err)

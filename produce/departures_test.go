@@ -96,7 +96,7 @@ func TestBadFixesAreRefusedByName(t *testing.T) {
 		`"pins": [{"id": "s5", "audio": "chapter1.mp3"}]`:                             "the pin for s5 needs a begin",
 		`"pins": [` + pin + `], "unread": [{"id": "s5"}]`:                             "s5 is both pinned and marked unread",
 		`"pins": [` + pin + `, {"id": "s5", "audio": "chapter1.mp3", "begin": 16}]`:   "the pin for s5 contradicts the pin for s5",
-		`"pins": [` + pin + `, {"id": "s3", "audio": "chapter1.mp3", "begin": 15}]`:    "the pins for s3 and s5 contradict each other",
+		`"pins": [` + pin + `, {"id": "s3", "audio": "chapter1.mp3", "begin": 15}]`:   "the pins for s3 and s5 contradict each other",
 		`"pins": [` + pin + `], "cut": [{"audio":"chapter1.mp3","begin":9,"end":20}]`: "lies in a stretch that is cut",
 		`"cut": [{"audio": "chapter1.mp3", "begin": 9, "end": 8}]`:                    "needs an end after its begin",
 	} {

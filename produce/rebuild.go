@@ -3,9 +3,11 @@ package produce
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"io/fs"
 	"os"
 	"slices"
+	"strings"
 	"time"
 
 	"dtbkit/dtbook"
@@ -26,7 +28,7 @@ func readReplaced(o Options, meta edition.Metadata, to *stage.Stage, log *log) *
 		return nil
 	}
 	was := replaced.Options(o.ReportPath())
-	if len(replaced.Recordings) > 0 && len(o.Audio)+len(o.Pickups) == 0 && o.Voice+o.VoiceCommand == "" {
+	if len(replaced.Recordings) > 0 && len(o.Audio) == 0 && o.Voice+o.VoiceCommand == "" {
 		log.warn(o.Output, 0, "the replaced book had narration, and this one has none")
 	}
 	if replaced.UID != meta.UID && replaced.Title != meta.Title && !sameFile(was.Source, o.Source) {
@@ -58,6 +60,14 @@ func inheritedFixes(o Options, replaced *Report, log *log) string {
 		return ""
 	}
 	return path
+}
+
+// explainInherited tells how fixes that the user did not name came to be refused.
+func explainInherited(err error, inherited string) error {
+	if inherited == "" || !strings.Contains(err.Error(), inherited) {
+		return err
+	}
+	return fmt.Errorf("%w\nThe replaced book was built with these fixes. Mend them, or add --no-fixes", err)
 }
 
 // dropForOtherRecordings takes out the fixes of recordings that are not given. Inherited fixes must not

@@ -15,6 +15,7 @@ import (
 	"dtbkit/edition"
 	"dtbkit/internal/parallel"
 	"dtbkit/produce/internal/recordings"
+	"dtbkit/produce/internal/usage"
 	"dtbkit/smil"
 )
 
@@ -56,6 +57,10 @@ func findNarration(audio, pickups []string, log *log) (n narration, err error) {
 	n.main.Sources = slices.DeleteFunc(n.main.Sources, func(s recordings.Source) bool {
 		return slices.ContainsFunc(n.pickups.Sources, func(pickup recordings.Source) bool { return sameFile(s.Path, pickup.Path) })
 	})
+	if len(n.main.Sources) == 0 && len(n.pickups.Sources) > 0 {
+		n.close()
+		return n, usage.Errorf("pick-ups mend a narration, and there is none; give its recordings as AUDIO too")
+	}
 	log.read(slices.Concat(audio, pickups, n.main.Files, n.pickups.Files)...)
 	for _, passed := range slices.Concat(n.main.Passed, n.pickups.Passed) {
 		if !slices.ContainsFunc(log.inputs, func(input string) bool { return isWithin(input, passed) }) {

@@ -52,7 +52,7 @@ func readSource(ctx context.Context, patterns []string, log *log) (*convert.Sour
 // newEdition returns the book as far as its source makes it: the text, its metadata, and the files that it names.
 // narrators are those of the recordings, for a text that names none.
 func newEdition(ctx context.Context, source *convert.Source, o Options, narrators []string, log *log) (book *edition.Edition, err error) {
-	if o.AudioOnly && len(o.Audio)+len(o.Pickups) == 0 && o.Voice+o.VoiceCommand == "" {
+	if o.AudioOnly && len(o.Audio) == 0 && o.Voice+o.VoiceCommand == "" {
 		return nil, usage.Errorf("--audio-only needs recordings or a voice: %w", edition.ErrNoSound)
 	}
 	book = &edition.Edition{Text: source.Document, AudioOnly: o.AudioOnly}

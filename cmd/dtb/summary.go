@@ -42,7 +42,7 @@ func printSummary(w io.Writer, report *produce.Report, options produce.Options) 
 			s.texts[unit.Sentence] = strings.TrimSpace(s.texts[unit.Sentence] + " " + unit.Text)
 		}
 	}
-	narrated := len(options.Audio)+len(options.Pickups) > 0
+	narrated := len(options.Audio) > 0
 	s.say("Built %q in %s: %s.", report.Title, options.Output, s.size())
 	if narrated {
 		s.placing()

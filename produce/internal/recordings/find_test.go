@@ -42,7 +42,7 @@ func found(t *testing.T, paths ...string) string {
 	if err != nil {
 		return err.Error()
 	}
-	defer f.Close()
+	defer func() { _ = f.Close() }() // only read
 	var contents []string
 	for _, source := range f.Sources {
 		file, err := source.Open()

@@ -135,7 +135,7 @@ func isZipOfSound(files fs.FS, name string) bool {
 	if err != nil {
 		return false
 	}
-	defer archive.Close()
+	defer func() { _ = archive.Close() }() // only read
 	listed, _ := list(archive, ".")
 	return len(listed.names) > 0 && !stage.IsOurs(archive)
 }

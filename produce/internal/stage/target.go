@@ -88,7 +88,7 @@ func (t Target) checkZip() error {
 	if err != nil {
 		return t.notOurs("name")
 	}
-	defer archive.Close()
+	defer func() { _ = archive.Close() }() // only read
 	return t.checkEarlier(archive, "name")
 }
 
