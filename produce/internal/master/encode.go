@@ -31,5 +31,5 @@ func (s *studio) encoding(t *track) audio.Encoding {
 	for i, tag := range tags {
 		tags[i][1] = fmt.Sprintf("%.250s", prose.Printable(tag[1]))
 	}
-	return audio.Encoding{Rate: s.Profile.SampleRate, OutRate: s.Profile.SampleRate, Channels: s.channels, BitRate: s.Profile.BitRate, Tags: tags}
+	return audio.Encoding{Rate: s.Profile.SampleRate, OutRate: s.Profile.SampleRate, Channels: s.channels, BitRate: s.Profile.BitRate, Tags: tags, Quick: true}
 }
