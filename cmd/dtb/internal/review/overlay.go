@@ -75,7 +75,10 @@ func (f *findings) follow(fixes *produce.Fixes) *produce.Fixes {
 	followed := *fixes
 	followed.Pins, followed.Unread = slices.Clone(fixes.Pins), slices.Clone(fixes.Unread)
 	followed.Accepted, followed.Departures = slices.Clone(fixes.Accepted), slices.Clone(fixes.Departures)
-	followed.Follow(f.Report)
+	// Following compares the whole text, which is slow in a long book and seldom needed.
+	if slices.ContainsFunc(f.layFixes(fixes), func(fix laidFix) bool { return fix.Entry == none && fix.Text != "" }) {
+		followed.Follow(f.Report)
+	}
 	return &followed
 }
 

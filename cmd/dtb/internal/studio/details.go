@@ -45,6 +45,7 @@ func (d *desk) readText() (text *dtbook.Document, stated, given produce.Metadata
 	}
 	meta := func(name string) string { return xmltree.Collapse(source.Document.Meta(name)) }
 	stated = produce.Metadata{Title: meta("dc:Title"), Language: meta("dc:Language"), Publisher: meta("dc:Publisher"), Narrator: meta("dtb:narrator")}
+	stated.UID = meta("dtb:uid")
 	return source.Document, stated, inputs.Metadata, source.Close()
 }
 
@@ -58,6 +59,8 @@ func (d *desk) serveDetails(w http.ResponseWriter, _ *http.Request) error {
 		return err
 	}
 	now := details{making: r.Making, Metadata: produce.Metadata{
+		// One that is made up from the text is stored, and so stays when the text is corrected.
+		UID:       cmp.Or(given.UID, stated.UID, text.LikelyUID()),
 		Title:     cmp.Or(given.Title, stated.Title, text.LikelyTitle()),
 		Language:  cmp.Or(given.Language, stated.Language, text.Book().Inherited("xml:lang")),
 		Publisher: cmp.Or(given.Publisher, stated.Publisher),
@@ -85,7 +88,7 @@ func (d *desk) saveDetails(w http.ResponseWriter, r *http.Request) error {
 	if d.job.State().Running {
 		return web.ErrBusy
 	}
-	_, stated, given, err := d.readText()
+	_, stated, _, err := d.readText()
 	if err != nil {
 		return err
 	}
@@ -96,7 +99,7 @@ func (d *desk) saveDetails(w http.ResponseWriter, r *http.Request) error {
 		return value
 	}
 	file := metadata{1, produce.Metadata{
-		UID: given.UID, Title: differing(asked.Title, stated.Title), Language: differing(asked.Language, stated.Language),
+		UID: differing(asked.UID, stated.UID), Title: differing(asked.Title, stated.Title), Language: differing(asked.Language, stated.Language),
 		Publisher: differing(asked.Publisher, stated.Publisher), Narrator: differing(asked.Narrator, stated.Narrator),
 	}}
 	content, _ := json.Marshal(file) // it is all strings

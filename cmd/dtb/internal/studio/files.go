@@ -1,7 +1,6 @@
 package studio
 
 import (
-	"errors"
 	"io/fs"
 	"net/http"
 	"os"
@@ -83,9 +82,6 @@ func (d *desk) texts() []string {
 func (d *desk) setAside(names ...string) error {
 	aside := path.Join(asideFolder, time.Now().Format("2006-01-02 15.04.05.000"))
 	for _, name := range names {
-		if _, err := d.root.Lstat(d.within(name)); errors.Is(err, fs.ErrNotExist) {
-			continue
-		}
 		if _, err := d.writable(path.Join(aside, name)); err != nil {
 			return err
 		}

@@ -66,7 +66,7 @@ func choose(b *webtest.Tab, button string, paths ...string) {
 	b.Press("\r", "")
 	b.Until("asked")
 	b.Do(chromedp.SetUploadFiles(chromedp.CSS("#chooser"), paths))
-	b.UntilText("#said", "added.")
+	b.UntilText("#said", " added.")
 }
 
 func untilScreen(b *webtest.Tab, id string) {
@@ -125,8 +125,7 @@ func TestTheWholeJobByKeyboard(t *testing.T) {
 	choose(b, "#choose-correction", corrected)
 	b.UntilText("#steps", "To build again")
 	b.TabTo("#start-build")
-	b.Press("\r", "passage")
-	b.UntilText("#said", "to review")
+	b.Press("\r", "The book is built")
 	reviewAll(b)
 
 	activate(b, "#to-finish")
@@ -150,7 +149,7 @@ func TestTheWholeJobByKeyboard(t *testing.T) {
 		return slices.ContainsFunc(report.Units, func(u produce.ReportUnit) bool { return strings.HasPrefix(u.Text, words) && len(u.Clips) > 0 == isRead })
 	}
 	if !has("Visitors often", true) || !has("This story is", false) || report.Inputs.Metadata.Narrator != "A. Reader" {
-		t.Errorf("the pick-up, the correction or the narrator is not in the book: %+v", report)
+		t.Errorf("the pick-up, the correction or the narrator is not in the book: %+v, %+v", report.Pickups, report.Inputs)
 	}
 
 	activate(b, "#to-shelf")

@@ -2,6 +2,7 @@ package studio
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"io"
 	"io/fs"
@@ -127,6 +128,27 @@ func TestReplacedAndRemovedFilesAreSetAside(t *testing.T) {
 	now := s.work("build", "")
 	if !slices.Equal(aside, []string{"book.xml", "chapter1.mp3", "chapter2.mp3"}) || len(now.Files) != 2 || now.Files[1].Part != textPart || now.Draft == nil {
 		t.Errorf("set aside are %q, and the book is %+v", aside, now)
+	}
+}
+
+func TestATextInSeveralFiles(t *testing.T) {
+	s := serve(t, t.TempDir())
+	s.do("POST", "books", `{"name": "bell"}`)
+	s.do("PUT", "books/bell/files/text/old.md", "# Old\n\nGone.")
+	s.do("PUT", "books/bell/files/text/10.md", "# Ten\n\nLast.")
+	s.do("PUT", "books/bell/files/text/2.md?join", "# Two\n\nFrist.")
+	s.do("PUT", "books/bell/details", string(must(json.Marshal(fetch[details](s, "books/bell/details")))))
+	s.work("build", "")
+	path := filepath.Join(s.folder, "bell", draftFolder+".report.json")
+	before := must(produce.ReadReport(path))
+	s.do("PUT", "books/bell/files/text/2.md", "# Two\n\nFirst.")
+	now, after := s.work("build", ""), must(produce.ReadReport(path))
+	var text string
+	for _, unit := range after.Units {
+		text += unit.Text + " "
+	}
+	if now.Job.Error != "" || !strings.HasSuffix(text, "Two First. Ten Last. ") || strings.Contains(text, "Gone") || after.UID != before.UID {
+		t.Errorf("%+v; the book reads %q, and its identifier went from %s to %s", now.Job, text, before.UID, after.UID)
 	}
 }
 

@@ -57,7 +57,8 @@ func (d *desk) hasRecordings() bool {
 	return len(inputs.Audio) > 0
 }
 
-// serveUpload stores one file, whole or not at all. A text takes the place of the earlier one, unless it is sent to "join" it.
+// serveUpload stores one file, whole or not at all. A text takes the place of the earlier one,
+// unless it is sent to "join" it or has the name of one of its files.
 func (d *desk) serveUpload(w http.ResponseWriter, r *http.Request) error {
 	to := part(r.PathValue("part"))
 	target, err := d.targetOf(to, r.PathValue("path"))
@@ -86,10 +87,17 @@ func (d *desk) serveUpload(w http.ResponseWriter, r *http.Request) error {
 			return err
 		}
 	}
-	if err := d.admit(arrival, target, to == textPart && !r.URL.Query().Has("join")); err != nil {
+	replaced, err := d.admit(arrival, target, to == textPart && !r.URL.Query().Has("join"))
+	if err != nil {
 		return err
 	}
-	return web.SendJSON(w, file{Path: target, Part: to})
+	return web.SendJSON(w, receipt{to, replaced})
+}
+
+// receipt tells what an upload was taken for, and which files it replaced.
+type receipt struct {
+	Part     part     `json:"part"`
+	Replaced []string `json:"replaced"`
 }
 
 func (d *desk) receive(name string, content io.Reader) error {
@@ -125,22 +133,23 @@ func (d *desk) classify(arrival, target string) (part, error) {
 	return "", cmp.Or(source.Close(), web.Refusef("%s is not taken for a book's text; if it is a zip file, unpack it and add its files", target))
 }
 
-func (d *desk) admit(arrival, target string, replacesText bool) error {
+func (d *desk) admit(arrival, target string, replacesText bool) (replaced []string, err error) {
 	d.writing.Lock()
 	defer d.writing.Unlock()
 	if _, err := d.writable(target); err != nil {
-		return err
+		return nil, err
 	}
-	replaced := []string{target}
-	if replacesText {
+	if replaced = []string{}; d.has(target) {
+		replaced = append(replaced, target)
+	} else if replacesText {
 		for _, text := range d.texts() {
 			replaced = append(replaced, filepath.Base(text))
 		}
 	}
 	if err := d.setAside(replaced...); err != nil {
-		return err
+		return nil, err
 	}
-	return d.root.Rename(d.within(arrival), d.within(target))
+	return replaced, d.root.Rename(d.within(arrival), d.within(target))
 }
 
 // removeUpload removes an upload's folder, which holds one file at most. What stays is swept later.

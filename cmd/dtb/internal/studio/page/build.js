@@ -9,7 +9,7 @@ const MOST_MESSAGES = 20;
 export function showMessages(list, messages, count = messages.length) {
   const shown = messages.slice(0, MOST_MESSAGES);
   const more = count > shown.length ? [`${count - shown.length} more are not shown here.`] : [];
-  list.replaceChildren(...[...shown, ...more].map((message) => make("li", {}, message)));
+  list.replaceChildren(...[...shown, ...more].map((message) => make("li", {}, message.replace(/\(set it with --\w+\)/, "(set it under Details)"))));
 }
 
 function advice({ draft, job, problem }) {
@@ -23,7 +23,7 @@ function advice({ draft, job, problem }) {
 }
 
 function figuresOf({ length, places, settled, changed }) {
-  const figures = [["Length", clock(length)], ["To review", places], ["Settled", settled], ...(changed ? [["Passages changed", changed]] : [])];
+  const figures = [["Length", clock(Math.round(length / 1000) * 1000)], ["To review", places], ["Settled", settled], ...(changed ? [["Passages changed", changed]] : [])];
   return figures.map(([name, value]) => make("div", {}, make("dt", {}, name), make("dd", {}, value.toLocaleString("en"))));
 }
 
@@ -37,6 +37,7 @@ onChange(() => {
   const { draft } = book;
   setText(byId("build-lead"), advice(book));
   byId("figures").replaceChildren(...(draft ? figuresOf(draft) : []));
+  byId("figures").parentElement.hidden = !draft && book.job.running;
   setText(byId("start-build"), draft ? "Build again" : "Build");
   byId("start-build").ariaDisabled = book.job.running || filesOf("text").length === 0;
   Object.assign(byId("open-review"), { hidden: !draft, href: `${urlOf()}/review/` });

@@ -39,7 +39,7 @@ export async function showDetails() {
   const tags = [...new Set([...LANGUAGES, language])].filter(Boolean).sort((a, b) => nameOf(a).localeCompare(nameOf(b)));
   const option = (value, words) => make("option", { value }, words);
   fields.language.replaceChildren(option("", "Choose one"), ...tags.map((tag) => option(tag, nameOf(tag))), option(OTHER, "Another language"));
-  for (const field of ["title", "narrator", "publisher", "sync"]) fields[field].value = details[field] ?? "";
+  for (const field of ["title", "narrator", "publisher", "uid", "sync"]) fields[field].value = details[field] ?? "";
   fields.language.value = language;
   showOtherLanguage();
   Object.assign(fields.voice, { checked: details.voice, disabled: !studio.shelf.hasVoice && !details.voice });

@@ -19,7 +19,8 @@ const STEPS = {
     return [text, text ? `Text${recordings ? `, ${plural(recordings, "recording")}` : " only"}` : "No text yet"];
   },
   details: ({ confirmed }) => [confirmed, confirmed ? "Confirmed" : "To confirm"],
-  build({ draft }) {
+  build({ draft, job }) {
+    if (job.running && job.task === "build") return [false, "Building"];
     if (!draft || draft.outdated) return [false, draft ? "To build again" : "Not built yet"];
     return [draft.places === 0, placesLeft(draft)];
   },
@@ -84,6 +85,7 @@ byId("quit").addEventListener("click", attempt("The studio could not be stopped.
 addEventListener("focus", () => studio.book && reload().catch(() => {}));
 const open = attempt("This cannot be shown.", route);
 addEventListener("hashchange", open);
+addEventListener("click", ({ target }) => target.closest("a[href^='#']") && say(""));
 addEventListener("pageshow", ({ persisted }) => persisted && open());
 
 addBanner(byId("notices"), heading);

@@ -64,7 +64,9 @@ export function showBook(book) {
   for (const listener of listeners) listener();
   if (book.job.error) warn(`${TASKS[book.job.task]} failed. Your files and any earlier book are as they were.`, book.job.error, forget);
   else if (book.interrupted) warn(`${TASKS[book.interrupted]} was cut short when the studio last stopped. Nothing is lost; start it again.`, "", forget);
-  if (book.job.running) follow(book.name);
+  if (!book.job.running) return;
+  warn("");
+  follow(book.name);
 }
 
 export async function reload() {

@@ -29,7 +29,7 @@ export async function upload(name, files) {
   if (isBusy || studio.book?.job.running) return warn("Work is going on. Wait for it, or stop it, and add the files then.");
   isBusy = true;
   const total = files.reduce((sum, { file }) => sum + file.size, 1);
-  const failures = [];
+  const [failures, replaced] = [[], []];
   let [sent, added, hasText] = [0, 0, false];
   say(`Copying ${plural(files.length, "file")}.`);
   for (const { file, path, part } of files) {
@@ -39,6 +39,7 @@ export async function upload(name, files) {
       const stored = await send(url, file, (loaded, stop) => showWork(`Copying ${file.name}`, (sent + loaded) / total, stop));
       if (!stored) break;
       hasText ||= stored.part === "text";
+      replaced.push(...stored.replaced);
       added++;
     } catch (error) {
       failures.push(error.message);
@@ -50,7 +51,7 @@ export async function upload(name, files) {
   if (studio.book) await reload();
   if (failures.length > 0) warn(`${plural(failures.length, "file was", "files were")} not added.`, failures.join("\n"));
   const next = added > 0 && studio.book?.draft ? " Build again to use what is new." : "";
-  say(sentence(added === files.length ? `${plural(added, "file")} added` : `${added} of ${plural(files.length, "file")} added`), next);
+  say(sentence(added === files.length ? `${plural(added, "file")} added` : `${added} of ${plural(files.length, "file")} added`), replaced.length > 0 ? ` Set aside: ${replaced.join(", ")}.` : "", next);
 }
 
 addEventListener("beforeunload", (event) => isBusy && event.preventDefault());
