@@ -201,6 +201,7 @@ export class Book {
     }
     if (!this.unitOf(entry)) return { tone: "", words: "" };
     if (!this.hasSound(entry) || this.synthetic.has(entry)) {
+      if (!this.placesAt(this.headOf(entry)).some(({ kind }) => kind === "unread")) return { tone: "", words: "Nothing to read" };
       const words = this.synthetic.has(entry) ? "Unread, synthetic voice" : "Unread";
       return this.accepted.has(entry) ? { tone: "passed", words: `${words}, accepted` } : { tone: "unread", words };
     }
