@@ -1,7 +1,10 @@
 package review
 
 import (
+	"bytes"
 	"fmt"
+	"image"
+	"image/png"
 	"net/url"
 	"os"
 	"path/filepath"
@@ -212,6 +215,12 @@ func TestEveryFormIsFixedAndRebuilt(t *testing.T) {
 			}
 			sample := filepath.Dir(sampleBook(t))
 			options.Source, options.Audio, options.Output = filepath.Join(sample, "book.xml"), []string{filepath.Join(sample, "recordings")}, filepath.Join(sample, output)
+			var picture bytes.Buffer // DAISY 2.02 cannot hold the sample's SVG
+			if err := png.Encode(&picture, image.NewGray(image.Rect(0, 0, 1, 1))); err != nil {
+				t.Fatal(err)
+			}
+			testenv.WriteFile(t, filepath.Join(sample, "bell.png"), picture.Bytes())
+			replaceInFile(t, options.Source, "bell.svg", "bell.png")
 			// One sentence is unread, and another is gone, which leaves speech with no text.
 			replaceInFile(t, options.Source, "In autumn they could see nothing at all.", "")
 			replaceInFile(t, options.Source, "</list>", "</list><p>Printed on recycled paper by the county workshop.</p>")
@@ -227,11 +236,10 @@ func TestEveryFormIsFixedAndRebuilt(t *testing.T) {
 			if o.PlayOnly != "" || !has(unreadItem) || !has(extraItem) {
 				t.Fatalf("play only: %q; the places are %+v", o.PlayOnly, o.Items)
 			}
-			picture := s.ask("GET", "~/text/0", "").body
-			_, picture, _ = strings.Cut(picture, `"data-file":"`)
-			picture, _, _ = strings.Cut(picture, `"`)
-			if sound, image := s.ask("GET", "~/sound/1?begin=1000&end=1500", ""), s.ask("GET", "~/file/"+picture, ""); sound.code != 200 || image.code != 200 {
-				t.Errorf("the sound gives %d, and the picture %q gives %d", sound.code, picture, image.code)
+			_, shown, _ := strings.Cut(s.ask("GET", "~/text/0", "").body, `"data-file":"`)
+			shown, _, _ = strings.Cut(shown, `"`)
+			if sound := s.ask("GET", "~/sound/1?begin=1000&end=1500", ""); sound.code != 200 || s.ask("GET", "~/file/"+shown, "").body != picture.String() {
+				t.Errorf("the sound gives %d, or %q is not the picture", sound.code, shown)
 			}
 			s.settleAll()
 

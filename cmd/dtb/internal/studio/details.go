@@ -39,7 +39,7 @@ func (d *desk) readText() (text *dtbook.Document, stated, given produce.Metadata
 	} else if err != nil {
 		return nil, stated, given, web.Refusef("%w", err)
 	}
-	source, err := convert.Open(inputs.Source)
+	source, err := convert.OpenAll(append([]string{inputs.Source}, inputs.MoreSources...))
 	if err != nil {
 		return nil, stated, given, web.Refusef("%w", err)
 	}
