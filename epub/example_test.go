@@ -14,7 +14,7 @@ func ExampleRead() {
 		log.Print(err)
 		return
 	}
-	defer files.Close()
+	defer func() { _ = files.Close() }()
 	book, warnings, err := epub.Read(files)
 	if err != nil {
 		log.Print(err)

@@ -122,11 +122,12 @@ func (c *converter) table(e *node, in context) []*node {
 			for row := range child.Elements() {
 				t.row(group, row)
 			}
-			if name == "tfoot" && c.modern {
+			switch {
+			case name == "tfoot" && c.modern:
 				foot = group
-			} else if len(group.Children) > 0 {
+			case len(group.Children) > 0:
 				out.Append(group)
-			} else {
+			default:
 				t.before = append(t.before, emptied(group))
 			}
 		default:

@@ -32,7 +32,7 @@ var schemes = []struct{ name, file, word string }{
 func (b *Book) readEncryption() (obfuscated map[string]bool, err error) {
 	name, missing := locate.Find(b.FS, ".", EncryptionFile)
 	if missing != nil {
-		return nil, nil //nolint:nilerr // most books have no such file
+		return nil, nil // most books have no such file
 	}
 	tree, err := b.Parse(name)
 	if err != nil {
