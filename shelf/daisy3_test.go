@@ -107,9 +107,22 @@ func FuzzReadDAISY3(f *testing.F) {
 			delete(files, "texts/a.xml")
 			delete(files, "texts/b.xml")
 		}
-		if e, _, err := asDAISY3.open(files).Edition(); err == nil {
-			_, _ = asDAISY3.write(e, memory{}) // they may refuse, but not panic
-			_, _ = asDAISY202.write(e, memory{})
+		e, _, err := asDAISY3.open(files).Edition()
+		if err != nil {
+			return
+		}
+		want := time.Duration(0)
+		for _, h := range hear(e) {
+			want += h.Duration()
+		}
+		for _, to := range []format{asDAISY3, asDAISY202} {
+			written := memory{}
+			if _, err := to.write(e, written); err != nil {
+				continue // a recording is missing
+			}
+			if b, err := to.open(written).Timeline(); err != nil || b.Duration != want {
+				t.Errorf("as %s the book does not play for %v: %v", to.name, want, err)
+			}
 		}
 	})
 }

@@ -15,7 +15,7 @@ func ExampleOpen() {
 		log.Print(err)
 		return
 	}
-	defer b.Close()
+	defer func() { _ = b.Close() }() // it was only read
 	e, _, err := b.Edition()
 	if err != nil {
 		log.Print(err)

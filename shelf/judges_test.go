@@ -63,7 +63,7 @@ func TestRealTextsAreValidDAISY202AndReadBack(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			defer source.Close()
+			t.Cleanup(func() { _ = source.Close() })
 			gathered, err := assets.Gather(t.Context(), source.Document, source.Files)
 			if err != nil {
 				t.Fatal(err)
@@ -209,7 +209,7 @@ func TestThoriumFindsContentsPagesAndAllAudio(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			defer converted.Close()
+			t.Cleanup(func() { _ = converted.Close() })
 			var manifest struct{ TOC, PageList []thoriumLink }
 			missing := 0.0
 			for _, file := range converted.File {
