@@ -69,22 +69,24 @@ func findSources(folder string) ([]string, convert.Format, error) {
 	return sources, format, err
 }
 
-func findSource(folder string) (string, error) {
+// findText returns the source, and the files that go on from it.
+func findText(folder string) (source string, more []string, err error) {
 	sources, format, err := findSources(folder)
 	if err != nil {
-		return "", err
+		return "", nil, err
 	}
 	// One that is too damaged to be recognised gets a better message from its reader, and must not give way to the notes beside it.
 	if others, _ := filesIn(folder, endsIn(".xml")); len(others) == 1 && (len(sources) == 0 || format.Joins() && !isWellFormed(others[0])) {
-		return others[0], readable(others[0])
+		return others[0], nil, readable(others[0])
 	}
 	switch {
 	case len(sources) == 0:
-		return "", fmt.Errorf("%s has no source document; expected a DTBook, BookX, Project Gutenberg XML, package, EPUB, Word, HTML, Markdown or text file", folder)
+		return "", nil, fmt.Errorf("%s has no source document; expected a DTBook, BookX, Project Gutenberg XML, package, EPUB, Word, HTML, Markdown or text file", folder)
 	case len(sources) > 1 && format.Joins():
-		return folder, nil
+		return sources[0], sources[1:], nil
 	}
-	return atMostOne("source documents", sources)
+	source, err = atMostOne("source documents", sources)
+	return source, nil, err
 }
 
 func isWellFormed(path string) bool {
@@ -181,7 +183,7 @@ func Inputs(folder string) (produce.Options, error) {
 }
 
 func inputs(folder string) (o produce.Options, notes []string, err error) {
-	source, errSource := findSource(folder)
+	source, more, errSource := findText(folder)
 	recordings, unused, errAudio := findAudio(folder)
 	fixesFiles, _ := filesIn(folder, endsIn(".fixes.json"))
 	fixes, errFixes := atMostOne("fixes files", fixesFiles)
@@ -193,6 +195,6 @@ func inputs(folder string) (o produce.Options, notes []string, err error) {
 		entries, err := os.ReadDir(path)
 		return err == nil && !slices.ContainsFunc(entries, func(e os.DirEntry) bool { return !isHidden(e.Name()) }) // none are due yet
 	})
-	o = produce.Options{Source: source, Audio: recordings, Pickups: pickups, Fixes: fixes, Metadata: metadata}
+	o = produce.Options{Source: source, MoreSources: more, Audio: recordings, Pickups: pickups, Fixes: fixes, Metadata: metadata}
 	return o, notes, cmp.Or(errSource, errAudio, errFixes, errMetadata)
 }
