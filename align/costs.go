@@ -44,7 +44,9 @@ const (
 	wordPause = 10
 
 	// unitBeam is how far a path may fall behind the best one in or before the same unit, and live.
-	unitBeam = 110
+	unitBeam = 90
+	// followBeam is the same when one unit is followed through its own stretch, which it must fill.
+	followBeam = 170
 	// bookBeam is how far it may fall behind the best of all. It must be wide, as a path that jumps
 	// ahead to a similar sentence leads for a long time before it has to pay.
 	bookBeam = 1000

@@ -80,7 +80,7 @@ func TestFitWeights(t *testing.T) {
 	}
 	edge, lapse := regressEdges(edges), regress(slices.Concat(lapses, unedited), len(lapseKinds))
 	// The constants are set by the length of list that a producer will hear through.
-	const doubtfulClean, doubtfulRough, notesAnHour = 0.028, 0.05, 16
+	const doubtfulClean, doubtfulRough, notesAnHour = 0.0275, 0.05, 12
 	cut := math.Log((1 - doubtBelow) / doubtBelow)
 	shift(edge, cut-max(riskAt(edge, ordinary["clean"], doubtfulClean*float64(len(ordinary["clean"]))), riskAt(edge, ordinary["rough"], doubtfulRough*float64(len(ordinary["rough"])))))
 	shift(lapse, -riskAt(lapse, unedited, notesAnHour*hours))

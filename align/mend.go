@@ -116,7 +116,9 @@ func (a *aligner) mend(ctx context.Context, readings []reading) ([]reading, erro
 		if before.extra+before.unread+after.extra+after.unread > 0 {
 			bar /= 2
 		}
-		if troubled[i+1] = r.states == nil || r.worst >= bar || a.quality(r) < fairQuality && 2*r.firm > r.sound; r.slot < 0 {
+		// Trouble well inside a unit is no business of its neighbours.
+		inside := bar == roughStretch && min(a.edgeFit(r, r.head), a.edgeFit(r, r.tail)) > poorQuality && r.sound > 4*edgeSteps && a.quality(r) > fairQuality
+		if troubled[i+1] = r.states == nil || r.worst >= bar && !inside || a.quality(r) < fairQuality && 2*r.firm > r.sound; r.slot < 0 {
 			troubled[i+1] = slices.ContainsFunc(a.slotsBeside(readings, span{i, i + 1}, read, 1), func(slot int) bool { return !passedOver[slot] })
 		}
 	}
@@ -140,7 +142,15 @@ func (a *aligner) mend(ctx context.Context, readings []reading) ([]reading, erro
 	if err != nil {
 		return nil, err
 	}
-	return a.readOnce(patched(readings, patches)), nil
+	readings = a.readOnce(patched(readings, patches))
+	// Only with leeway does a reading show which words are missing.
+	return readings, parallel.Each(ctx, len(readings), func(i int) error {
+		if r := readings[i]; r.worst >= roughStretch && !r.leeway {
+			r.leeway = true
+			readings[i] = a.refollow(r)
+		}
+		return nil
+	})
 }
 
 // improve returns a reading of some steps with leeway if that is clearly better than the strict one, and else that.
@@ -151,7 +161,7 @@ func (a *aligner) improve(strict []reading, steps span, slots []int, pin *Pin, k
 	found, rival := a.readWithLeeway(&keen, steps, slots, pin, known), slices.Clone(strict)
 	margin := float32(mendGain)
 	for i, r := range rival {
-		rival[i] = keen.refollow(r)
+		rival[i].asFiller -= keen.discount * float32(r.firm)
 		if r.slot >= 0 && !slices.ContainsFunc(found, func(other reading) bool { return other.slot == r.slot }) {
 			margin += swapCost + keen.discount*float32(r.sound)
 		}
@@ -166,7 +176,7 @@ func (a *aligner) improve(strict []reading, steps span, slots []int, pin *Pin, k
 		found = slices.Clone(strict)
 	}
 	for i, r := range found {
-		if mended || r.worst >= roughStretch { // only with leeway does a reading show which words are missing
+		if mended || r.worst >= roughStretch {
 			r.leeway, r.rivalled = true, slices.ContainsFunc(strict, func(o reading) bool { return o.slot == r.slot && o.rivalled })
 			found[i] = a.refollow(r)
 		}

@@ -1,6 +1,6 @@
 package align
 
-import "sync"
+import "slices"
 
 // reading is a stretch with the state of each of its steps, and how well they fit.
 type reading struct {
@@ -32,8 +32,6 @@ const edgeSteps = 40
 // fit returns the mean cost of a frame in letters of known sound.
 func (r *reading) fit() float32 { return r.cost / float32(max(1, r.firm)) }
 
-var trails = sync.Pool{New: func() any { return new([]token) }}
-
 // follow finds the best way through one slot's states that fills its stretch exactly.
 func (s *scorer) follow(where stretch) reading {
 	r := reading{stretch: where, leeway: s.leeway}
@@ -46,14 +44,14 @@ func (s *scorer) follow(where stretch) reading {
 		lo, start int
 		filler    float32
 	}
-	spare, _ := trails.Get().(*[]token)
-	defer trails.Put(spare)
-	columns, trail := make([]column, 0, where.end-where.begin), (*spare)[:0]
+	spare := trailPool.take()
+	defer trailPool.Put(spare)
+	columns, trail := make([]column, 0, where.end-where.begin), *spare
 	entry, lowest := token{origin: -1}, float32(0)
 	for step := where.begin; step < where.end; step++ {
 		s.load(step)
 		r.asFiller += s.filler
-		lowest = c.advance(s, entry, lowest+2*unitBeam, 0)
+		lowest = c.advance(s, entry, lowest+followBeam, 0)
 		columns, trail = append(columns, column{c.lo, len(trail), s.filler}), append(trail, c.alive()...)
 		for i := range c.alive() {
 			c.alive()[i].origin = int32(c.lo + i)
@@ -124,7 +122,15 @@ func (r *reading) gain() float32 {
 
 // read searches a segment and follows each stretch that it finds.
 func (s *scorer) read(seg segment, within corridor) []reading {
-	s = s.fork(seg.end - seg.begin)
+	const longestMemory = 1 << 15 // steps
+	recent, length := recentPool.take(), max(1, min(seg.end-seg.begin, longestMemory))
+	defer recentPool.Put(recent)
+	*recent = slices.Grow(*recent, length)[:length]
+	for i := range *recent {
+		(*recent)[i].next = 0
+	}
+	s = s.fork(1)
+	s.recent = *recent
 	path := runSearch(s, seg, within)
 	readings := make([]reading, len(path))
 	for i, where := range path {

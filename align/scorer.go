@@ -42,8 +42,7 @@ type heard struct {
 
 // fork returns a scorer that remembers so many steps.
 func (s *scorer) fork(steps int) *scorer {
-	const longestMemory = 1 << 15
-	return &scorer{tape: s.tape, text: s.text, model: s.model, means: s.means, leeway: s.leeway, discount: s.discount, reluctance: s.reluctance, now: &heard{}, recent: make([]heard, max(1, min(steps, longestMemory)))}
+	return &scorer{tape: s.tape, text: s.text, model: s.model, means: s.means, leeway: s.leeway, discount: s.discount, reluctance: s.reluctance, now: &heard{}, recent: make([]heard, max(1, steps))}
 }
 
 // adopt makes text the one that is scored.

@@ -80,7 +80,12 @@ func runSearch(with *scorer, seg segment, within corridor) []stretch {
 	for i := range s.junctions {
 		s.junctions[i] = idleJunction
 	}
-	s.events = []event{{-1, nothing, int32(seg.begin)}}
+	events := eventPool.take()
+	defer func() {
+		*events = s.events
+		eventPool.Put(events)
+	}()
+	s.events = append(*events, event{-1, nothing, int32(seg.begin)})
 	s.at(s.lo).pause = token{}
 	if seg.loose {
 		_, s.hi = within.at(seg.begin)

@@ -50,9 +50,12 @@ type block struct {
 	speech     float32 // the level of its speech
 	quiet      uint8   // the level below which a tick is quiet
 	voiced     uint8   // the low level from which a frame is voiced
-	bands      moments
-	cepstra    moments
-	levels     histogram // without its music
+	*sums              // only while the track is prepared
+}
+
+type sums struct {
+	bands, cepstra moments
+	levels         histogram // without its music
 }
 
 // moments are running sums over speech frames.
@@ -94,7 +97,7 @@ func prepareTracks(ctx context.Context, sounds []*Sound) ([]*track, error) {
 	for i, sound := range sounds {
 		t := &track{Sound: sound, cepstra: make([][cepstra]int8, len(sound.frames))}
 		for first := 0; first < len(sound.frames); first += blockFrames {
-			t.blocks = append(t.blocks, &block{track: t, first: first, end: min(first+blockFrames, len(sound.frames))})
+			t.blocks = append(t.blocks, &block{track: t, first: first, end: min(first+blockFrames, len(sound.frames)), sums: &sums{}})
 		}
 		levels.add(sound.frames)
 		tracks[i], blocks = t, append(blocks, t.blocks...)
@@ -115,6 +118,11 @@ func prepareTracks(ctx context.Context, sounds []*Sound) ([]*track, error) {
 			return nil, err
 		}
 	}
+	defer func() {
+		for _, b := range blocks {
+			b.sums = nil
+		}
+	}()
 	return tracks, cmp.Or(each((*block).sumBands), each((*block).findVoiced), each((*block).sumCepstra), each((*block).normalise))
 }
 

@@ -101,7 +101,7 @@ func paceCollector(stage produce.Stage) {
 	switch {
 	case os.Getenv("GOGC") != "":
 	case stage == produce.Aligning:
-		debug.SetGCPercent(35)
+		debug.SetGCPercent(20)
 	case stage == produce.Writing:
 		debug.SetGCPercent(50)
 	default:
