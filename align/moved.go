@@ -35,6 +35,7 @@ var movedBar, pickupBar = bar{40, 8, 0.38, false}, bar{10, 5, 0.25, true}
 type passage struct {
 	readings []reading
 	gain     float32
+	amid     bool // other speech lies in the same stretch
 }
 
 // placeMoved looks for the text that has no sound, or fits badly, in all the speech that has no text, or fits badly.
@@ -67,12 +68,30 @@ func (a *aligner) placeMoved(ctx context.Context, readings []reading, fresh *fre
 		if err != nil {
 			return nil, err
 		}
+		passages = a.dropLookalikes(readings, passages, taken)
 		before := len(passages)
 		if readings, passages = a.takeBest(readings, passages); len(passages) == before {
 			break
 		}
 	}
 	return readings, nil
+}
+
+// dropLookalikes leaves out a single unit found amid other speech when about as much speech lies unexplained at its own
+// place. It is then likelier to be said there in other words, and to resemble something here.
+func (a *aligner) dropLookalikes(readings []reading, passages []passage, taken []bool) []passage {
+	atHome := map[int]int{}
+	for i, r := range readings {
+		if r.slot == extraSpeech || r.slot >= 0 && !taken[a.text.slots[r.slot].unit] {
+			for _, slot := range a.slotsBeside(readings, span{i, i + 1}, taken, fewUnread) {
+				atHome[slot] += r.end - r.begin
+			}
+		}
+	}
+	return slices.DeleteFunc(passages, func(p passage) bool {
+		r := p.readings[0]
+		return p.amid && len(p.readings) == 1 && 2*atHome[r.slot] > r.sound && atHome[r.slot] < 4*r.sound
+	})
 }
 
 // untried drops the trials that have been made, and notes the others.
@@ -119,8 +138,9 @@ func (a *aligner) findPassages(ctx context.Context, trials []span, slots []int, 
 				p.gain, sound, firm = p.gain+r.gain(), sound+r.sound, firm+r.firm
 			}
 			// Speech that is this passage and nothing else is far less likely to be chance.
+			p.amid = 5*sound <= 4*a.tape.soundIn(trials[i].begin, trials[i].end)
 			proven := p.gain > least.gain+chance && (least.mayBeShort || sound > 3*framesPerSecond) ||
-				p.gain > least.gain+chance/3 && 5*sound > 4*a.tape.soundIn(trials[i].begin, trials[i].end)
+				p.gain > least.gain+chance/3 && !p.amid
 			if proven && p.gain > (least.quality+chanceQuality(sound))*a.parAt(trials[i].begin)*float32(sound) && 3*firm > sound {
 				passages = append(passages, p)
 			}

@@ -143,7 +143,7 @@ func (a *aligner) dropStrayMarkers(readings []reading) []reading {
 // joinIslands moves a short unit that lies amid extra speech next to its neighbour in the text, if it fits there nearly as well.
 // Long speech with no text often has the same few words somewhere.
 func (a *aligner) joinIslands(readings []reading) []reading {
-	const short, reluctance = 3 * framesPerSecond, 110
+	const short, reluctance = 3 * framesPerSecond, 60
 	s := a.fork(1)
 	s.reluctance = reluctance
 	isExtra := func(i int) bool { return i >= 0 && i < len(readings) && readings[i].slot == extraSpeech }

@@ -38,10 +38,10 @@ func TestTrainStarter(t *testing.T) {
 			books = append(books, loadTrainingBook(t, folder))
 		}
 	}
-	starter := pool(t, books, evenExamples)
+	starter := pooled(t, books, evenExamples)
 	const sharedRounds = 8
 	for range sharedRounds {
-		starter = pool(t, books, func(b trainingBook) []example {
+		starter = pooled(t, books, func(b trainingBook) []example {
 			must(t, b.learn(t.Context(), starter, nil))
 			var readings []reading
 			for _, where := range b.stretches {
@@ -50,7 +50,7 @@ func TestTrainStarter(t *testing.T) {
 			return examplesOf(b.tape, b.text, readings)
 		})
 	}
-	starter = pool(t, books, func(b trainingBook) []example {
+	starter = pooled(t, books, func(b trainingBook) []example {
 		b.starter = starter
 		must(t, b.adapt(t.Context()))
 		readings, err := b.place(t.Context())
@@ -67,8 +67,8 @@ func TestTrainStarter(t *testing.T) {
 	testenv.WriteFile(t, *starterFile, data)
 }
 
-// pool gives each book the same weight.
-func pool(t *testing.T, books []trainingBook, label func(trainingBook) []example) *stats {
+// pooled gives each book the same weight.
+func pooled(t *testing.T, books []trainingBook, label func(trainingBook) []example) *stats {
 	t.Helper()
 	all := &stats{}
 	for _, b := range books {
