@@ -59,6 +59,11 @@ func (a *aligner) confidence(readings []reading, i int) float64 {
 	// Where nothing fits well, fitting as well as the rest is less comfort.
 	const hardPlace = 3
 	risk += hardPlace * float64(max(0, 0.6-a.parAt(r.begin)/a.par))
+	// The weights know no page numbers, and would count the word "page" against one that is plainly in its place.
+	if a.text.slots[r.slot].role == Marker && r.sound < 2*framesPerSecond && a.look(readings, i, -1).isFirm() && a.look(readings, i, +1).isFirm() {
+		const heldIn = 2
+		risk -= heldIn
+	}
 	if r.rivalled && r.pin == nil {
 		const unsureOfTake = -2
 		risk = max(risk, unsureOfTake)

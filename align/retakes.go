@@ -86,7 +86,7 @@ func (a *aligner) laterTake(readings []reading, extra int) (take []reading, riva
 			take, rivalled = again[len(again)-1-i:], nil
 			// So few words, fitting worse, may be something else that only resembles them.
 			take[0].rivalled = gain < 0.9*earlierGain && take[len(take)-1].end-r.begin < 3*framesPerSecond
-		} else if gain > max(movedBar.gain, retakeShare/2*earlierGain) {
+		} else if gain > max(movedBar.gain, retakeShare*earlierGain) {
 			rivalled = append(rivalled, r.slot)
 		}
 	}
