@@ -40,6 +40,7 @@ func (a *aligner) takePickups(ctx context.Context) error {
 		}
 		found = a.tape.overlay(found, more)
 	}
+	found = a.fillUnread(found, opening)
 	all, last := slices.Concat(a.readings, found), map[int]int{}
 	for i, r := range all {
 		if r.slot < 0 {
@@ -63,4 +64,22 @@ func (a *aligner) takePickups(ctx context.Context) error {
 // isPickup reports whether a reading lies in a pick-up recording.
 func (a *aligner) isPickup(r *reading) bool {
 	return a.tape.placeAt(r.begin) >= len(a.tracks)-a.job.Pickups
+}
+
+// fillUnread gives a pick-up that matched nothing to an unread unit, if that takes all of it and fits at all.
+// Unread text is what a narrator is likeliest to be asked for, and the model may never have heard its words. The unit will be doubtful.
+func (a *aligner) fillUnread(found []reading, opening int) []reading {
+	const shortest, leastGain = 3 * framesPerSecond / 2, 15
+	read := a.text.unitsRead(slices.Concat(a.readings, found))
+	for i, r := range found {
+		slots := a.text.printed(func(unit int) bool { return !read[unit] && a.text.units[unit].Role == Sentence })
+		if r.slot != extraSpeech || r.end-r.begin < shortest || len(slots) == 0 || len(slots) > fewSlots {
+			continue
+		}
+		steps := a.tape.stepsAround(found, span{i, i + 1})
+		if heard := a.reread(span{max(opening, steps.begin), steps.end}, slots, false, nil); len(heard) == 1 && heard[0].gain() > leastGain {
+			found[i], read[a.text.slots[heard[0].slot].unit] = heard[0], true
+		}
+	}
+	return found
 }
