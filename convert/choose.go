@@ -69,7 +69,7 @@ func formatIn(files fs.FS, name string) Format {
 		if err != nil {
 			return map[string]Format{".epub": EPUB, ".docx": Word}[strings.ToLower(path.Ext(name))] // its reader says what is wrong
 		}
-		defer archive.Close()
+		defer archive.file.Close()
 		if format, _ = identifyFiles(archive); format == Word && !strings.HasPrefix(strings.ToLower(path.Ext(name)), ".do") {
 			if _, err := fs.Stat(archive, "word"); err != nil {
 				return "" // a spreadsheet, say

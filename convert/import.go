@@ -45,7 +45,7 @@ func ImportAll(paths []string, output string, force bool) (*Imported, error) {
 	if err != nil {
 		return nil, err
 	}
-	defer source.Close()
+	defer func() { _ = source.Close() }() // it was only read
 	job := importer{Warner: draft.NewWarner(source.Document.Tree.Name), doc: source.Document, assets: assets{folder: source.Files, known: map[string]bool{}}, output: output}
 	job.Told = source.Warnings
 	job.completeHead()

@@ -82,7 +82,7 @@ func (r *reader) readTyped(data []byte, format Format, name string) (*fromhtml.D
 		r.Warn(0, "%s", text.Mismatch)
 	}
 	if format == Markdown {
-		return markdown.Read(draft.Composed(text.Content), name)
+		return markdown.Read(draft.Composed(strings.ReplaceAll(text.Content, "\x00", "")), name)
 	}
 	return plain.Read(draft.Composed(text.Content), name), nil
 }

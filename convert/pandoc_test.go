@@ -50,13 +50,15 @@ func readWords(e *xmltree.Node) (words, notes []string) {
 		for _, child := range n.Children {
 			visit(child, out)
 		}
-		if n.Kind == xmltree.Element && !strings.Contains(" a em strong span sub sup u cite code abbr q linenum noteref ", " "+n.Name+" ") {
+		if n.Kind == xmltree.Element && !slices.Contains(phrases, n.Name) {
 			out.WriteByte(' ')
 		}
 	}
 	visit(e, &text)
 	return word.FindAllString(text.String(), -1), word.FindAllString(noted.String(), -1)
 }
+
+var phrases = strings.Fields("a em strong span sub sup u cite code abbr q linenum noteref")
 
 var wordNote = regexp.MustCompile(`^#(foot|end)note-\d+$`)
 
@@ -73,7 +75,7 @@ func TestTheWordsAreThoseThatPandocSees(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		defer source.Close()
+		t.Cleanup(func() { _ = source.Close() })
 		texts = append(texts, testenv.WriteFile(t, filepath.Join(folder, name+".xml"), resultOf(source).text))
 		if name == "strict-format.docx" || name == "dtbook-inside.epub" {
 			continue // pandoc cannot read them

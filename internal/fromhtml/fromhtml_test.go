@@ -96,7 +96,7 @@ func TestMapping(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			book := convert(t, c.options, c.pages...)
 			if got := strings.ReplaceAll(written(book), "\n", ""); !strings.Contains(got, c.want) {
-				t.Errorf("got\n%s\nwant in it\n%s", got[strings.Index(got, "<book"):], c.want)
+				t.Errorf("got\n%s\nwant in it\n%s", got, c.want)
 			}
 			if got := fmt.Sprint(book.Warnings); !strings.Contains(got, c.warning) {
 				t.Errorf("the warnings are %s, want %s", got, c.warning)
@@ -126,10 +126,10 @@ func jumble(random *rand.Rand, some []string, depth int, count *int) string {
 	var out strings.Builder
 	for range random.IntN(5) {
 		*count++
-		switch tag := some[random.IntN(len(some))]; {
-		case random.IntN(20) == 0:
-			fmt.Fprintf(&out, `<span epub:type="pagebreak" id="i%d" title="%[1]d"/>`, *count)
-		case random.IntN(20) == 0:
+		switch tag, chance := some[random.IntN(len(some))], random.IntN(20); {
+		case chance == 0:
+			fmt.Fprintf(&out, `<span epub:type="pagebreak" id="i%d" title="A"/>`, *count)
+		case chance == 1:
 			fmt.Fprintf(&out, `<a epub:type="noteref" href="#i%d"> w%d </a>`, random.IntN(20), *count)
 		case depth == 0 || random.IntN(4) == 0:
 			fmt.Fprintf(&out, " w%d ", *count)

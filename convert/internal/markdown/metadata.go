@@ -45,7 +45,7 @@ func readMetadata(source string, document *fromhtml.Document) (rest string, auth
 	if len(said.Title) > 0 {
 		document.Title = strings.TrimSpace(said.Title[0])
 	}
-	if languages := append(said.Lang, said.Language...); len(languages) > 0 {
+	if languages := slices.Concat(said.Lang, said.Language); len(languages) > 0 {
 		document.Language = languages[0]
 	}
 	authors = slices.Concat(said.Author, said.Authors, said.Creator)

@@ -73,7 +73,7 @@ func (r *reader) noteReference(e *node, l *line) (custom bool) {
 	name, id := strings.TrimSuffix(e.Local(), "Reference"), attr(e, "id")
 	kind := r.notes.kinds[name]
 	label, seen := kind.labels[id]
-	if follows := attr(e, "customMarkFollows"); follows == "1" || follows == "true" || follows == "on" {
+	if isTrue(attr(e, "customMarkFollows")) {
 		mark := &line{}
 		for sibling := range e.Parent.Elements() {
 			if sibling.Local() == "t" || sibling.Local() == "sym" {

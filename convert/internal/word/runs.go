@@ -1,118 +1,14 @@
 package word
 
 import (
-	"bytes"
 	"cmp"
-	"maps"
 	"slices"
 	"strconv"
 	"strings"
-	"unicode"
 
 	"dtbkit/internal/draft"
 	"dtbkit/internal/fromhtml"
-	"dtbkit/internal/xmltree"
 )
-
-// look is what matters of a run's formatting. Neighbours that look alike are one stretch of text, wherever Word divided them.
-type look struct {
-	href, role, language, shift string
-	italic, bold, struck        bool
-}
-
-// line gathers the content of a paragraph.
-type line struct {
-	style  string // the paragraph's
-	href   string
-	pieces []piece
-	after  []*node // the text boxes that are anchored in it
-	// ranks has the heading ranks of the styles of its runs that have text; 0 for any other style.
-	ranks  map[int]bool
-	matter string
-}
-
-// piece is text or an element, with its look.
-type piece struct {
-	look
-	text    []byte
-	element *node
-}
-
-func (l *line) write(as look, text string) {
-	if last := len(l.pieces) - 1; last >= 0 && l.pieces[last].element == nil {
-		if !strings.ContainsFunc(text, unicode.IsLetter) {
-			as.language = l.pieces[last].language
-		}
-		if l.pieces[last].look == as {
-			l.pieces[last].text = append(l.pieces[last].text, text...)
-			return
-		}
-	}
-	l.pieces = append(l.pieces, piece{look: as, text: []byte(text)})
-}
-
-func (l *line) add(e *node) {
-	if e != nil {
-		l.pieces = append(l.pieces, piece{look: look{href: l.href}, element: e})
-	}
-}
-
-// takeLanguage returns the language that all the words have, if they have one, and takes it off them.
-func (l *line) takeLanguage() string {
-	languages := map[string]bool{}
-	for _, p := range l.pieces {
-		if bytes.ContainsFunc(p.text, unicode.IsLetter) {
-			languages[p.language] = true
-		}
-	}
-	if len(languages) != 1 {
-		return ""
-	}
-	for i := range l.pieces {
-		l.pieces[i].language = ""
-	}
-	return slices.Collect(maps.Keys(languages))[0]
-}
-
-// nodes returns the content as elements.
-func (l *line) nodes() (out []*node) {
-	var link *node
-	for _, p := range l.pieces {
-		n := p.element
-		if n == nil {
-			n = p.wrap(draft.Text(string(p.text)))
-		}
-		switch {
-		case p.href == "" || n.Name == "noteref":
-			out, link = append(out, n), nil
-		case link.Attr("href") == p.href:
-			link.Append(n)
-		default:
-			link = element("a", "href", p.href).Append(n)
-			out = append(out, link)
-		}
-	}
-	return out
-}
-
-func (as look) wrap(n *node) *node {
-	if as.role == "pagenum" || as.role == "linenum" {
-		return element(as.role).Append(n)
-	}
-	in := func(name string, wanted bool, pairs ...string) {
-		if wanted {
-			n = element(name, pairs...).Append(n)
-		}
-	}
-	in("sup", as.shift == "superscript")
-	in("sub", as.shift == "subscript")
-	in("em", as.italic)
-	in("strong", as.bold)
-	in("s", as.struck)
-	in(as.role, as.role != "")
-	in("span", as.language != "", "xml:lang", as.language)
-	return n
-}
 
 const trackedChanges = "the document has tracked changes, first here; all were taken as accepted"
 
@@ -261,90 +157,5 @@ func (r *reader) text(text string, run *node, as look, l *line) {
 		r.symbols(text, font, as, l)
 	} else {
 		l.write(as, text)
-	}
-}
-
-func baseOf(language string) string {
-	base, _, _ := strings.Cut(strings.ToLower(language), "-")
-	return base
-}
-
-// languageOf returns the language of a run's text. Word has one for each of three groups of scripts.
-func (r *reader) languageOf(run *node, paragraphStyle, text string) string {
-	at := strings.IndexFunc(text, unicode.IsLetter)
-	if at < 0 {
-		return r.language
-	}
-	group := "val"
-	for _, first := range text[at:] {
-		if unicode.In(first, unicode.Han, unicode.Hiragana, unicode.Katakana, unicode.Hangul) {
-			group = "eastAsia"
-		} else if first >= 0x590 && first < 0xF00 || first >= 0xFB1D && first < 0xFF00 {
-			group = "bidi"
-		}
-		break
-	}
-	own := run.Child("rPr")
-	language := attr(own.Child("lang"), group)
-	for _, style := range slices.Concat(r.styles.chain(val(own, "rStyle")), r.styles.chain(paragraphStyle)) {
-		language = cmp.Or(language, attr(style.Child("rPr").Child("lang"), group))
-	}
-	if language = cmp.Or(language, attr(r.styles.defaults.Child("lang"), group)); language == "x-none" || group != "val" && baseOf(language) == "en" {
-		return r.language
-	}
-	return cmp.Or(language, r.language)
-}
-
-// mainLanguage returns the language that most of the text is marked with.
-func (r *reader) mainLanguage(body *node) (main string) {
-	lengths, style := map[string]int{}, ""
-	for e := range body.Walk() {
-		switch e.Local() {
-		case "p":
-			style = cmp.Or(val(e.Child("pPr"), "pStyle"), r.styles.normal)
-		case "t":
-			if text := e.Text(); strings.ContainsFunc(text, unicode.IsLetter) {
-				lengths[r.languageOf(e.Parent, style, text)] += len(text)
-			}
-		}
-	}
-	for _, language := range slices.Sorted(maps.Keys(lengths)) {
-		if lengths[language] > lengths[main] {
-			main = language
-		}
-	}
-	return main
-}
-
-// The characters of the font Symbol, from 0x20 and from 0xA0, and the common ones of Wingdings.
-var (
-	symbolLow  = []rune(" !∀#∃%&∋()∗+,−./0123456789:;<=>?≅ΑΒΧΔΕΦΓΗΙϑΚΛΜΝΟΠΘΡΣΤΥςΩΞΨΖ[∴]⊥_‾αβχδεφγηιϕκλμνοπθρστυϖωξψζ{|}∼")
-	symbolHigh = []rune("€ϒ′≤⁄∞ƒ♣♦♥♠↔←↑→↓°±″≥×∝∂•÷≠≡≈…⏐⎯↵ℵℑℜ℘⊗⊕∅∩∪⊃⊇⊄⊂⊆∈∉∠∇®©™∏√⋅¬∧∨⇔⇐⇑⇒⇓◊〈®©™∑")
-	wingdings  = map[rune]rune{
-		' ': ' ', 0x28: '☎', 0x4A: '☺', 0x4C: '☹', 0x6C: '●', 0x6E: '■', 0x6F: '□', 0x71: '□', 0x9F: '•', 0xA7: '▪', 0xA8: '☐', 0xD8: '➢',
-		0xDF: '←', 0xE0: '→', 0xE1: '↑', 0xE2: '↓', 0xE7: '←', 0xE8: '→', 0xFB: '✗', 0xFC: '✓', 0xFD: '☒', 0xFE: '☑',
-	}
-)
-
-// symbols writes text in a font that has symbols in the places of letters.
-func (r *reader) symbols(text, font string, as look, l *line) {
-	for _, char := range text {
-		code := char
-		if char >= 0xF000 && char <= 0xF0FF {
-			code -= 0xF000
-		}
-		switch {
-		case code > 0xFF || font != "Symbol" && !strings.Contains(font, "dings") && code == char:
-		case font == "Symbol" && code >= 0x20 && int(code-0x20) < len(symbolLow):
-			char = symbolLow[code-0x20]
-		case font == "Symbol" && code >= 0xA0 && int(code-0xA0) < len(symbolHigh):
-			char = symbolHigh[code-0xA0]
-		case font == "Wingdings" && wingdings[code] != 0:
-			char = wingdings[code]
-		default:
-			char = ' '
-			l.add(fromhtml.Remark("a symbol of the font " + xmltree.Collapse(font) + " was left out; type its Unicode character instead"))
-		}
-		l.write(as, string(char))
 	}
 }

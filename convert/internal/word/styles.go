@@ -22,7 +22,7 @@ func readStyles(root *node) *styles {
 	s.defaults = root.Child("docDefaults").Child("rPrDefault").Child("rPr")
 	for style := range root.Elements() {
 		if id := attr(style, "styleId"); id != "" {
-			if s.byID[id] = style; attr(style, "type") == "paragraph" && strings.Contains(" 1 true on ", " "+attr(style, "default")+" ") {
+			if s.byID[id] = style; attr(style, "type") == "paragraph" && isTrue(attr(style, "default")) {
 				s.normal = id
 			}
 		}

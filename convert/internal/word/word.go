@@ -196,6 +196,8 @@ func attr(e *node, local string) string {
 // val returns the value of a property.
 func val(properties *node, name string) string { return attr(properties.Child(name), "val") }
 
+func isTrue(value string) bool { return value == "1" || value == "true" || value == "on" }
+
 // isOn reports whether a property that is a switch is there and not turned off.
 func isOn(property *node) bool {
 	return property != nil && !slices.Contains([]string{"0", "false", "off"}, attr(property, "val"))
