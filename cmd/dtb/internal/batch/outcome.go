@@ -145,13 +145,14 @@ func (s Summary) Table(spoken func(time.Duration) string) *table.Table {
 	books := &table.Table{Columns: []string{"book", "status", "length", "aligned", "doubtful", "unread", "extra", "warnings", "title", "error"}}
 	for _, o := range s.worstFirst() {
 		var length, aligned, doubtful, unread, extra, warnings table.Cell
-		if o.Aligned != nil {
+		switch {
+		case o.Aligned != nil:
 			length = table.Number(float64(time.Duration(o.Duration).Milliseconds())/1000, spoken(time.Duration(o.Duration)))
 			aligned = table.Number(*o.Aligned, fmt.Sprintf("%g%%", math.Round(*o.Aligned*1000)/10))
 			doubtful, unread, extra = table.Count(o.Doubtful), table.Count(o.Unread), table.Count(o.Extra)
-		} else if o.Synthetic > 0 {
+		case o.Synthetic > 0:
 			length = table.Number(float64(time.Duration(o.Duration).Milliseconds())/1000, spoken(time.Duration(o.Duration))+" (synthetic voice)")
-		} else if o.Status != Failed {
+		case o.Status != Failed:
 			length = table.Number(0, "none (text only)")
 		}
 		if o.Warnings > 0 {

@@ -76,7 +76,7 @@ func (w worker) take(ctx context.Context, d delivery) {
 // Chance keeps the two from falling into step with the pulls.
 func (w worker) stepAside(ctx, parting context.Context, d delivery) {
 	const moment = 500 * time.Millisecond
-	w.handBack(parting, d, rand.N[time.Duration](2)*4*moment)
+	w.handBack(parting, d, time.Duration(4*rand.IntN(2))*moment)
 	select {
 	case <-ctx.Done():
 	case <-time.After(moment):
