@@ -12,7 +12,6 @@ import (
 	"strings"
 
 	"dtbkit/check"
-	"dtbkit/cmd/dtb/internal/batch"
 	"dtbkit/cmd/dtb/internal/review"
 	"dtbkit/cmd/dtb/internal/web"
 	"dtbkit/internal/atomicfile"
@@ -90,7 +89,7 @@ func (d *desk) run(ctx context.Context, task, output string, to delivery, progre
 }
 
 func (d *desk) build(ctx context.Context, output string, m making, to delivery, progress web.Progress) error {
-	options, err := batch.Inputs(d.path())
+	options, err := d.inputs()
 	if err != nil {
 		return err
 	}

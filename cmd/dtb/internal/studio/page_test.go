@@ -92,7 +92,7 @@ func TestTheWholeJobByKeyboard(t *testing.T) {
 	text := wordFile(t, "Ferry bell.docx", manuscript)
 	corrected := wordFile(t, "Ferry bell, corrected.docx", strings.Replace(manuscript, "Every morning", "This story is for my grandmother. Every morning", 1))
 	pickup := filepath.Join(t.TempDir(), "pickup.wav")
-	testenv.Run(t, "flite", "-voice", "slt", "-t", "Visitors often asked whether they might photograph it.", "-o", pickup)
+	testenv.Run(t, "flite", "-voice", "slt", "-t", "In autumn they could see nothing at all.", "-o", pickup)
 	testenv.Tool(t, "ffmpeg")
 	s, downloads := serve(t, filepath.Join(t.TempDir(), "Talking books")), t.TempDir()
 	b := webtest.Open(t)
@@ -145,10 +145,8 @@ func TestTheWholeJobByKeyboard(t *testing.T) {
 		t.Errorf("the book that was saved is %q, and has %v", checked.Title, checked.Findings)
 	}
 	report := must(produce.ReadReport(filepath.Join(s.folder, "Ferry bell", finishedFolder, "Ferry bell library.epub.report.json")))
-	has := func(words string, isRead bool) bool {
-		return slices.ContainsFunc(report.Units, func(u produce.ReportUnit) bool { return strings.HasPrefix(u.Text, words) && len(u.Clips) > 0 == isRead })
-	}
-	if !has("Visitors often", true) || !has("This story is", false) || report.Inputs.Metadata.Narrator != "A. Reader" {
+	isCorrected := slices.ContainsFunc(report.Units, func(u produce.ReportUnit) bool { return strings.HasPrefix(u.Text, "This story is") })
+	if len(report.Pickups) != 1 || len(report.Pickups[0].Replaced) != 1 || !isCorrected || report.Inputs.Metadata.Narrator != "A. Reader" {
 		t.Errorf("the pick-up, the correction or the narrator is not in the book: %+v, %+v", report.Pickups, report.Inputs)
 	}
 
