@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"dtbkit/check"
+	"dtbkit/cmd/dtb/internal/batch"
 	"dtbkit/cmd/dtb/internal/review"
 	"dtbkit/cmd/dtb/internal/web"
 	"dtbkit/internal/atomicfile"
@@ -89,7 +90,7 @@ func (d *desk) run(ctx context.Context, task, output string, to delivery, progre
 }
 
 func (d *desk) build(ctx context.Context, output string, m making, to delivery, progress web.Progress) error {
-	options, err := d.inputs()
+	options, err := batch.Inputs(d.path())
 	if err != nil {
 		return err
 	}

@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"strings"
 
+	"dtbkit/cmd/dtb/internal/batch"
 	"dtbkit/cmd/dtb/internal/web"
 	"dtbkit/convert"
 	"dtbkit/dtbook"
@@ -32,7 +33,7 @@ type metadata struct {
 
 // readText returns what the text says of itself, and what the book's metadata file puts in place of that.
 func (d *desk) readText() (text *dtbook.Document, stated, given produce.Metadata, err error) {
-	inputs, err := d.inputs()
+	inputs, err := batch.Inputs(d.path())
 	if len(d.texts()) == 0 {
 		return nil, stated, given, web.Refusef("the book has no text yet")
 	} else if err != nil {

@@ -9,7 +9,6 @@ import (
 	"strings"
 	"time"
 
-	"dtbkit/cmd/dtb/internal/batch"
 	"dtbkit/cmd/dtb/internal/web"
 	"dtbkit/convert"
 	"dtbkit/produce"
@@ -64,15 +63,6 @@ func (d *desk) listFiles(inputs produce.Options) ([]file, error) {
 		return nil
 	})
 	return files, err
-}
-
-// inputs returns what the book is built from. It names the files of a text one by one, as the folder also holds drafts and earlier texts.
-func (d *desk) inputs() (produce.Options, error) {
-	inputs, err := batch.Inputs(d.path())
-	if texts := d.texts(); inputs.Source == d.path() && len(texts) > 0 {
-		inputs.Source, inputs.MoreSources = texts[0], texts[1:]
-	}
-	return inputs, err
 }
 
 // texts returns the paths of the files that a build takes for the book's text.
