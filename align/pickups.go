@@ -78,6 +78,7 @@ func (a *aligner) fillUnread(found []reading, opening int) []reading {
 		}
 		steps := a.tape.stepsAround(found, span{i, i + 1})
 		if heard := a.reread(span{max(opening, steps.begin), steps.end}, slots, false, nil); len(heard) == 1 && heard[0].gain() > leastGain {
+			heard[0].rivalled = true
 			found[i], read[a.text.slots[heard[0].slot].unit] = heard[0], true
 		}
 	}

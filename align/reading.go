@@ -10,7 +10,7 @@ type reading struct {
 	costs    []byte  // of each step, beyond that of speech with no text; see costOf
 	leeway   bool    // it was read with leeway
 	stale    bool    // a fix has touched it
-	rivalled bool    // the speech after it may be a later take
+	rivalled bool    // other speech may be the right one, such as a later take
 	// sound counts the steps of sound, and said is the share of the text that is not left out.
 	sound int
 	added int // of those, the ones between words

@@ -30,7 +30,10 @@ func (a *aligner) dropScraps(readings []reading) []reading {
 		if r.slot < 0 || r.sound > 3*framesPerSecond || a.text.unitOf(r.slot).isLabel {
 			continue
 		}
-		if r.gain() < forcedGain || before.extra+after.extra > 0 && (r.gain() < 0 || a.quality(r) < forcedQuality && 2*r.firm > r.sound) {
+		// A true "Oh!" may fit very badly, but it takes about its time and leads into the next sentence.
+		states := a.text.slots[r.slot].end - a.text.slots[r.slot].first
+		likely := after.unread == 0 && r.sound >= states && r.sound <= 2*states+framesPerSecond/4
+		if r.gain() < forcedGain && !likely || before.extra+after.extra > 0 && (r.gain() < 0 || a.quality(r) < forcedQuality && 2*r.firm > r.sound) {
 			forced = append(forced, i)
 		}
 	}
