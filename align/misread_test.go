@@ -56,9 +56,10 @@ func misread(job Job, timed *Result, seed uint64) (Job, map[int]misreading) {
 				continue
 			}
 			edit.place = Clip{p.Clips[0].Sound, p.Words[first][0].Begin, p.Words[first+edit.words-1][0].End}
-			if edit.kind == Skipped {
+			switch edit.kind {
+			case Skipped:
 				other, to, edit.place.End = other+" ", from, edit.place.Begin
-			} else if edit.kind == Added {
+			case Added:
 				other = ""
 			}
 			job.Units[i], edits[i] = Unit{Text: u.Text[:from] + other + u.Text[to:]}, edit

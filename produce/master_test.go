@@ -132,7 +132,7 @@ func hearMastered(t *testing.T, folder string, report *produce.Report, sources m
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer b.Close()
+	defer func() { _ = b.Close() }() // only read
 	timeline, err := b.Timeline()
 	if err != nil {
 		t.Fatal(err)
