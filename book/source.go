@@ -45,10 +45,17 @@ type Source struct {
 	// Main is the file in FS at which reading starts: the package file of DAISY 3, the NCC of
 	// DAISY 2.02, or an EPUB's META-INF/container.xml.
 	Main string
-	// Volumes has the NCC of each volume in order, when FS holds several of a DAISY 2.02 set. Main is the first.
-	Volumes []string
 
-	closer io.Closer
+	volumes *[]string // a pointer, so that a Source stays comparable
+	closer  io.Closer
+}
+
+// Volumes returns the main file of each volume in order. Only a DAISY 2.02 set has more than Main.
+func (s *Source) Volumes() []string {
+	if s.volumes == nil {
+		return []string{s.Main}
+	}
+	return slices.Clone(*s.volumes)
 }
 
 // OpenSource opens the DAISY 3 book in a folder or a zip file, or the book of a package file.

@@ -168,10 +168,11 @@ func (s *Source) findMain(epub bool) (err error) {
 	case len(found) == 0:
 		return ErrNoBook
 	case len(found) > 1:
-		if s.Volumes = volumes(s.FS, found); s.Volumes == nil {
+		set := volumes(s.FS, found)
+		if set == nil {
 			return &SeveralError{found}
 		}
-		s.Format, s.Main = DAISY202, s.Volumes[0]
+		s.Format, s.Main, s.volumes = DAISY202, set[0], &set
 		return nil
 	}
 	if s.Format, s.Main = formatOf(found[0]), path.Base(found[0]); s.Format == EPUB3 {

@@ -46,7 +46,7 @@ func TestOpenAnyTellsTheFormat(t *testing.T) {
 func TestOpenAnyTellsVolumesFromBooks(t *testing.T) {
 	ncc := func(info string) string { return `<meta content="` + info + `" name="ncc:setinfo">` }
 	s, err := OpenAny(zipOf(t, "a/ncc.html", ncc("2 of 2"), "b/ncc.html", ncc("1 of 2")))
-	if err != nil || !slices.Equal(s.Volumes, []string{"b/ncc.html", "a/ncc.html"}) || s.Main != "b/ncc.html" {
+	if err != nil || !slices.Equal(s.Volumes(), []string{"b/ncc.html", "a/ncc.html"}) || s.Main != "b/ncc.html" {
 		t.Fatalf("got %+v, %v", s, err)
 	}
 	_ = s.Close()

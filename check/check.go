@@ -112,7 +112,7 @@ func checkSource(ctx context.Context, path string, zipped bool, options Options)
 		return nil, err
 	}
 	defer func() { _ = source.Close() }() // only read
-	return subject{path: path, Source: source, zipped: zipped}.check(ctx, options)
+	return subject{path: path, Source: source, volumes: source.Volumes(), zipped: zipped}.check(ctx, options)
 }
 
 // Book checks the DAISY 3 book whose package file is at packagePath in fsys.
@@ -128,6 +128,7 @@ func Book(ctx context.Context, fsys fs.FS, packagePath string, options Options) 
 type subject struct {
 	*book.Source
 	path          string
+	volumes       []string
 	alone, zipped bool
 }
 
@@ -153,11 +154,7 @@ func (s subject) inspect(ctx context.Context, o Options, log *finding.Log) (foun
 	options := inspect.Options{Tolerance: o.Tolerance, Ignore: o.Ignore, Measured: o.Measured, Trusted: o.Trusted, Listen: o.Listen, Zipped: s.zipped}
 	switch s.Format {
 	case book.DAISY202:
-		nccs := s.Volumes
-		if nccs == nil {
-			nccs = []string{s.Main}
-		}
-		found, err = daisy202.Check(ctx, s.FS, nccs, options, log)
+		found, err = daisy202.Check(ctx, s.FS, s.volumes, options, log)
 	case book.EPUB3:
 		if found, err = epub.Check(ctx, s.FS, options, log); err != nil {
 			err = fmt.Errorf("%s: %w", s.path, err)

@@ -162,7 +162,11 @@ func checked(t testing.TB, options Options, edits ...edit) *Report {
 
 func (f *fixture) check(options Options) *Report {
 	f.t.Helper()
-	report, err := subject{Source: &book.Source{FS: f.files, Format: f.format, Main: f.opf, Volumes: f.volumes}}.check(f.t.Context(), options)
+	volumes := f.volumes
+	if volumes == nil {
+		volumes = []string{f.opf}
+	}
+	report, err := subject{Source: &book.Source{FS: f.files, Format: f.format, Main: f.opf}, volumes: volumes}.check(f.t.Context(), options)
 	if err != nil {
 		f.t.Fatal(err)
 	}

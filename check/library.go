@@ -135,8 +135,12 @@ func (l *library) joinVolumes(folder string, first int) {
 		return
 	}
 	defer func() { _ = source.Close() }() // only read
+	volumes := source.Volumes()
+	if len(volumes) == 1 {
+		return
+	}
 	others := slices.DeleteFunc(slices.Clone(l.books[first:]), func(found string) bool {
-		return slices.ContainsFunc(source.Volumes, func(ncc string) bool { return found == l.path(path.Join(folder, ncc)) })
+		return slices.ContainsFunc(volumes, func(ncc string) bool { return found == l.path(path.Join(folder, ncc)) })
 	})
 	if len(others) < len(l.books[first:]) {
 		l.books = slices.Concat(l.books[:first], []string{l.path(folder)}, others)

@@ -29,10 +29,7 @@ func (b *Book) Edition() (*edition.Edition, []edition.Warning, error) {
 	case book.DAISY3:
 		return b.readDAISY3()
 	case book.DAISY202:
-		if len(b.Volumes) > 0 {
-			return daisy202.Read(b.FS, b.Volumes...)
-		}
-		return daisy202.Read(b.FS, b.Main)
+		return daisy202.Read(b.FS, b.Volumes()...)
 	case book.EPUB3:
 		return epub.Read(b.FS)
 	}
