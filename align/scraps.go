@@ -114,11 +114,18 @@ func (a *aligner) fillLabels(readings []reading) []reading {
 
 // dropStrayMarkers asks more of a page number or note reference in a book where most are not read.
 func (a *aligner) dropStrayMarkers(readings []reading) []reading {
-	read, markers, heard := a.text.unitsRead(readings), 0, 0
-	for unit := range read {
+	// A narrator may read every page number and no note reference, so each sort has its own count.
+	isReference := map[int]bool{}
+	for _, aside := range a.job.Asides {
+		for _, unit := range aside.After {
+			isReference[unit] = true
+		}
+	}
+	markers, heard := map[bool]int{}, map[bool]int{}
+	for unit, read := range a.text.unitsRead(readings) {
 		if a.text.units[unit].Role == Marker {
-			if markers++; read[unit] {
-				heard++
+			if markers[isReference[unit]]++; read {
+				heard[isReference[unit]]++
 			}
 		}
 	}
@@ -126,8 +133,8 @@ func (a *aligner) dropStrayMarkers(readings []reading) []reading {
 		if i < 0 || i >= len(readings) || readings[i].slot < 0 || a.text.slots[readings[i].slot].role != Marker {
 			return false
 		}
-		r := &readings[i]
-		return 3*heard <= markers && a.quality(r) < fairQuality || r.sound < framesPerSecond/4+1 && r.gain() < islandGain/2
+		r, sort := &readings[i], isReference[a.text.slots[readings[i].slot].unit]
+		return 3*heard[sort] <= markers[sort] && a.quality(r) < fairQuality || r.sound < framesPerSecond/4+1 && r.gain() < islandGain/2
 	}
 	var patches []patch
 	for _, run := range runsOf(len(readings), func(i int) bool { return isStray(i-1) || isStray(i) || isStray(i+1) }) {
