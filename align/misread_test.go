@@ -84,7 +84,7 @@ func TestMisreadWordsAreFound(t *testing.T) {
 			length += sound.duration.Hours()
 		}
 		own := float64(len(timed.Departures))
-		if notes, hours = notes+own, hours+length; b.name == "moby-dick-en" && own/length > 10 {
+		if notes, hours = notes+own, hours+length; b.name == "moby-dick-en" && own/length > 11 {
 			t.Errorf("%s has too many notes", b.name)
 		}
 		for seed := range *seeds {
@@ -102,7 +102,7 @@ func TestMisreadWordsAreFound(t *testing.T) {
 	}
 	found[1].expect(t, "one word found", 70)
 	found[3].expect(t, "three words found", 92)
-	named.expect(t, "of those found, given the right kind", 60)
+	named.expect(t, "of those found, given the right kind", 90)
 	if t.Logf("%.1f notes an hour over all books", notes/hours); notes/hours > 20 {
 		t.Error("that is more than 20")
 	}

@@ -103,7 +103,7 @@ func paceCollector(stage produce.Stage) {
 	case stage == produce.Aligning:
 		debug.SetGCPercent(20)
 	case stage == produce.Writing:
-		debug.SetGCPercent(50)
+		debug.SetGCPercent(25)
 	default:
 		debug.SetGCPercent(100)
 	}
