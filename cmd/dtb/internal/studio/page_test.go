@@ -161,6 +161,15 @@ func TestTheWholeJobByKeyboard(t *testing.T) {
 }
 
 func testDropAndFailure(b *webtest.Tab, s *site) {
+	// The first answer about the new book arrives only after its files, as on a busy machine.
+	webtest.Evaluate[bool](b, `const usual = fetch;
+		window.fetch = async (url, options) => {
+			if (!String(url).endsWith("books/Night")) return usual(url, options);
+			window.fetch = usual;
+			const answer = await usual(url, options);
+			while (!document.querySelector("#said").textContent.includes("added")) await new Promise((resolve) => setTimeout(resolve, 20));
+			return answer;
+		}; true`)
 	webtest.Evaluate[bool](b, `const dataTransfer = new DataTransfer();
 		dataTransfer.items.add(new File(["Chapter 1\n\nIt was a dark night."], "Night.txt"));
 		dataTransfer.items.add(new File(["This is no sound at all."], "01.mp3"));

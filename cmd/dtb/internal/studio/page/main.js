@@ -10,7 +10,7 @@ import { showDetails } from "./details.js";
 import "./files.js";
 import { showDelivery } from "./finish.js";
 import { showShelf } from "./shelf.js";
-import { attempt, filesOf, linkTo, onChange, placesLeft, reload, showBook, showWork, studio, urlOf } from "./studio.js";
+import { attempt, fetchBook, filesOf, linkTo, onChange, placesLeft, reload, showBook, showWork, studio } from "./studio.js";
 
 /** Each step says whether it is done, and how it stands. */
 const STEPS = {
@@ -47,7 +47,7 @@ async function route() {
   const [name, asked] = hash.slice(1).split("/").map(decodeURIComponent);
   if (name !== studio.book?.name) showWork();
   if (!name || !studio.shelf) studio.shelf = await fetchJSON("books");
-  const book = name ? await fetchJSON(urlOf(name)) : null;
+  const book = name ? await fetchBook(name) : null;
   if (hash !== location.hash) return;
   if (!book) {
     studio.book = null;

@@ -7,7 +7,7 @@ import { percent, plural, sentence } from "../page/format.js";
 
 const POLL = 400;
 
-export const studio = { shelf: null, book: null, step: "" };
+export const studio = { shelf: null, book: null, step: "", uploads: 0 };
 
 const listeners = [];
 export const onChange = (listener) => listeners.push(listener);
@@ -69,9 +69,16 @@ export function showBook(book) {
   follow(book.name);
 }
 
+/** Asks again when an upload ends meanwhile, as the answer may then lack its files. */
+export async function fetchBook(name) {
+  const { uploads } = studio;
+  const book = await fetchJSON(urlOf(name));
+  return uploads === studio.uploads ? book : fetchBook(name);
+}
+
 export async function reload() {
   const { name } = studio.book;
-  const book = await fetchJSON(urlOf(name));
+  const book = await fetchBook(name);
   if (studio.book?.name === name) showBook(book);
 }
 

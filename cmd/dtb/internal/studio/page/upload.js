@@ -47,6 +47,7 @@ export async function upload(name, files) {
     sent += file.size;
   }
   isBusy = false;
+  studio.uploads++;
   showWork();
   if (studio.book) await reload();
   if (failures.length > 0) warn(`${plural(failures.length, "file was", "files were")} not added.`, failures.join("\n"));
