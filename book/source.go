@@ -62,6 +62,26 @@ func (s *Source) Volumes() []string {
 // The book may lie in a sub-folder if it is the only one. A zip file that breaks a limit
 // or has an entry that leads outside it gives a *RefusedError.
 func OpenSource(name string) (*Source, error) {
+	s, err := openBook(name, openDAISY3File, (*Source).findPackage)
+	if err == nil {
+		s.Format, s.Main = DAISY3, s.Package
+	}
+	return s, err
+}
+
+func openDAISY3File(name string) (*Source, error) {
+	if hasExtension(name, ".opf") {
+		return openFolder(filepath.Dir(name), filepath.Base(name))
+	}
+	s, err := openZip(name)
+	if errors.Is(err, zipfile.ErrFormat) {
+		err = errors.New("not a folder, a package file (.opf) or a whole zip file")
+	}
+	return s, err
+}
+
+// openBook opens a folder, or a regular file with openFile. Unless that names the book, find looks for it.
+func openBook(name string, openFile func(name string) (*Source, error), find func(*Source) error) (*Source, error) {
 	info, err := os.Stat(name)
 	if err != nil {
 		return nil, err
@@ -72,22 +92,17 @@ func OpenSource(name string) (*Source, error) {
 		s, err = openFolder(name, "")
 	case !info.Mode().IsRegular():
 		err = errNotRegular
-	case hasExtension(name, ".opf"):
-		s, err = openFolder(filepath.Dir(name), filepath.Base(name))
 	default:
-		if s, err = openZip(name); errors.Is(err, zipfile.ErrFormat) {
-			err = errors.New("not a folder, a package file (.opf) or a whole zip file")
-		}
+		s, err = openFile(name)
 	}
-	if err == nil && s.Package == "" {
-		if err = s.findPackage(); err != nil {
+	if err == nil && s.Package == "" && s.Main == "" {
+		if err = find(s); err != nil {
 			err = errors.Join(err, s.Close())
 		}
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	s.Format, s.Main = DAISY3, s.Package
 	return s, nil
 }
 

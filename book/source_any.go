@@ -3,7 +3,6 @@ package book
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"io"
 	"io/fs"
 	"os"
@@ -43,37 +42,25 @@ const epubContainer = "META-INF/container.xml"
 // OpenAny is OpenSource for every format. name is a folder, a zip file, an EPUB, or a book's main
 // file: a package file or an NCC. It finds the book by the names of its files, and judges nothing in them.
 func OpenAny(name string) (*Source, error) {
-	info, err := os.Stat(name)
-	if err != nil {
-		return nil, err
-	}
-	var s *Source
-	switch {
-	case info.IsDir():
-		s, err = openFolder(name, "")
-	case !info.Mode().IsRegular():
-		err = errNotRegular
-	case hasExtension(name, ".opf") || isNCC(filepath.Base(name)):
-		s, err = openMain(name)
-	case hasExtension(name, ".acsm") || hasExtension(name, ".lcpl"):
-		err = errors.New("this is the licence for a protected EPUB, not a book")
-	default:
-		if s, err = openZip(name); errors.Is(err, zipfile.ErrFormat) {
-			err = errors.New("not a folder, a package file (.opf), an ncc.html, a whole EPUB or a whole zip file")
-		}
-	}
-	if err == nil && s.Main == "" {
-		if err = s.findMain(hasExtension(name, ".epub")); err != nil {
-			err = errors.Join(err, s.Close())
-		}
-	}
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", name, err)
-	}
-	if s.Format == DAISY3 {
+	s, err := openBook(name, openAnyFile, func(s *Source) error { return s.findMain(hasExtension(name, ".epub")) })
+	if err == nil && s.Format == DAISY3 {
 		s.Package = s.Main
 	}
-	return s, nil
+	return s, err
+}
+
+func openAnyFile(name string) (*Source, error) {
+	switch {
+	case hasExtension(name, ".opf") || isNCC(filepath.Base(name)):
+		return openMain(name)
+	case hasExtension(name, ".acsm") || hasExtension(name, ".lcpl"):
+		return nil, errors.New("this is the licence for a protected EPUB, not a book")
+	}
+	s, err := openZip(name)
+	if errors.Is(err, zipfile.ErrFormat) {
+		err = errors.New("not a folder, a package file (.opf), an ncc.html, a whole EPUB or a whole zip file")
+	}
+	return s, err
 }
 
 func isNCC(name string) bool {
