@@ -20,24 +20,14 @@ func TestMangledBooks(t *testing.T) {
 		f := load(t, []string{"book", "book", "book2002", "textonly"}[round%4])
 		names := slices.DeleteFunc([]string{opfName, textName, ncxName, resName, "1.smil", "2.smil", distName}, func(name string) bool { return f.files[name] == nil })
 		name := names[random.IntN(len(names))]
-		doc, err := xmltree.Parse(bytes.NewReader(f.files[name].Data), name, nil)
-		if err != nil {
-			t.Fatal(err)
-		}
-		for range 1 + random.IntN(3) {
-			mangle(slices.Collect(doc.Root.Walk()), random)
-		}
-		var text bytes.Buffer
-		if err := doc.Write(&text); err != nil {
-			t.Fatal(err)
-		}
-		f.set(name, text.Bytes())
+		mangleFile(t, f, name, random)
 		report, err := Book(t.Context(), f.files, opfName, Options{Listen: round%10 == 0, Ignore: finding.Names(textRules)})
 		if err != nil {
 			t.Fatal(err)
 		}
 		expectPlaces(t, report)
-		if doc, err = xmltree.Parse(&text, name, nil); err != nil || report.Fails(Error) {
+		doc, err := xmltree.Parse(bytes.NewReader(f.files[name].Data), name, nil)
+		if err != nil || report.Fails(Error) {
 			continue
 		}
 		if g, _ := grammar.Identify(doc); g != nil && len(g.Validate(doc)) > 0 {
@@ -63,20 +53,25 @@ func TestMangledBooksOfOtherFormats(t *testing.T) {
 	for round := range 660 {
 		name, start := markupOfOthers(round)
 		expectPlaces(t, checked(t, Options{Listen: round < 11, Ignore: finding.Names(textRules)}, start, func(f *fixture) {
-			doc, err := xmltree.Parse(bytes.NewReader(f.files[name].Data), name, nil)
-			if err != nil {
-				t.Fatal(err)
-			}
-			for range 1 + random.IntN(3) {
-				mangle(slices.Collect(doc.Root.Walk()), random)
-			}
-			var text bytes.Buffer
-			if err := doc.Write(&text); err != nil {
-				t.Fatal(err)
-			}
-			f.set(name, text.Bytes())
+			mangleFile(t, f, name, random)
 		}))
 	}
+}
+
+func mangleFile(t *testing.T, f *fixture, name string, random *rand.Rand) {
+	t.Helper()
+	doc, err := xmltree.Parse(bytes.NewReader(f.files[name].Data), name, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for range 1 + random.IntN(3) {
+		mangle(slices.Collect(doc.Root.Walk()), random)
+	}
+	var text bytes.Buffer
+	if err := doc.Write(&text); err != nil {
+		t.Fatal(err)
+	}
+	f.set(name, text.Bytes())
 }
 
 func mangle(all []*node, random *rand.Rand) {
