@@ -7,7 +7,6 @@ import (
 	"encoding/binary"
 	"fmt"
 	"io"
-	"math"
 	"os/exec"
 	"strconv"
 	"strings"
@@ -44,7 +43,9 @@ func ffmpegDecode(ctx context.Context, frames io.Reader, channels int, consume f
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
 	var messages bytes.Buffer
-	cmd := ffmpeg(ctx, &messages, "-f", "mp3", "-i", "pipe:0", "-ac", strconv.Itoa(channels), "-f", "s16le", "-flush_packets", "0", "pipe:1")
+	// ffmpeg spends as long on passing each frame along as on decoding it, so the frames are gathered into blocks.
+	cmd := ffmpeg(ctx, &messages, "-f", "mp3", "-i", "pipe:0", "-filter_threads", "1", "-af", "asetnsamples=n=16384:p=0",
+		"-ac", strconv.Itoa(channels), "-f", "s16le", "-flush_packets", "0", "pipe:1")
 	cmd.Stdin = frames
 	pcm, err := cmd.StdoutPipe()
 	if err != nil {
@@ -69,8 +70,6 @@ type Encoding struct {
 	BitRate        int // in kbit/s
 	// Quick leaves out LAME's search for scale factors, which takes a third of its time and does little for speech.
 	Quick bool
-	// Tags are names that ffmpeg knows, such as title and album, with their values. They go into an ID3v2.3 tag, which old players read.
-	Tags [][2]string
 }
 
 // NeedEncoder returns an error that says what to install, unless there is an ffmpeg that encodes MP3.
@@ -100,13 +99,10 @@ func EncodeMP3(ctx context.Context, target string, e Encoding, feed func(write f
 	args := []string{
 		"-probesize", "32", "-f", "f32le", "-ar", strconv.Itoa(e.Rate), "-ac", strconv.Itoa(e.Channels), "-i", "pipe:0",
 		"-filter_threads", "1", "-ar", strconv.Itoa(e.OutRate), "-c:a", "libmp3lame", "-b:a", strconv.Itoa(e.BitRate) + "k",
-		"-write_xing", "0", "-id3v2_version", strconv.Itoa(3 * min(1, len(e.Tags))), "-bitexact", "-flush_packets", "0",
+		"-write_xing", "0", "-id3v2_version", "0", "-bitexact", "-flush_packets", "0",
 	}
 	if e.Quick {
 		args = append(args, "-compression_level", "7")
-	}
-	for _, tag := range e.Tags {
-		args = append(args, "-metadata", tag[0]+"="+tag[1])
 	}
 	var messages bytes.Buffer
 	cmd := ffmpeg(ctx, &messages, append(args, "-f", "mp3", "-y", "file:"+target)...)
@@ -120,10 +116,7 @@ func EncodeMP3(ctx context.Context, target string, e Encoding, feed func(write f
 	var raw []byte
 	var unwritten error
 	err = feed(func(samples []float32) error {
-		raw = raw[:0]
-		for _, sample := range samples {
-			raw = binary.LittleEndian.AppendUint32(raw, math.Float32bits(sample))
-		}
+		raw, _ = binary.Append(raw[:0], binary.LittleEndian, samples) // it knows this type
 		_, unwritten = pipe.Write(raw)
 		return unwritten
 	})

@@ -2,10 +2,10 @@ package audio
 
 import (
 	"context"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
+	"math"
 
 	"github.com/hajimehoshi/go-mp3"
 )
@@ -154,7 +154,7 @@ func deliverPCM(ctx context.Context, pcm io.Reader, width int, spans []Span, sin
 			}
 			block, source := samples[:int(to-from)*r.Channels], raw[int(from)*width*2:]
 			for k := range block {
-				block[k] = float32(int16(binary.LittleEndian.Uint16(source[k*stride:]))) * (1.0 / (1 << 15))
+				block[k] = fromPCM(int16(uint16(source[k*stride]) | uint16(source[k*stride+1])<<8))
 			}
 			if err := sink(i, block); err != nil {
 				return err
@@ -162,4 +162,10 @@ func deliverPCM(ctx context.Context, pcm io.Reader, width int, spans []Span, sin
 		}
 	}
 	return nil
+}
+
+// fromPCM is exact, and several times faster than a conversion: between 256 and 512, the last bit of a float is one step of 16-bit sound.
+func fromPCM(code int16) float32 {
+	const middle = 384
+	return math.Float32frombits(math.Float32bits(middle)+uint32(code)) - middle
 }

@@ -64,49 +64,71 @@ func decibels(power float64) float64 {
 
 func powerOf(db float64) float32 { return float32(math.Pow(10, db/10)) }
 
-// Measure takes the interleaved samples that stream hands to its argument. File and Seconds are left to the caller.
-func Measure(rate, channels int, stream func(take func(samples []float32)) error) (*Meter, error) {
-	m := &Meter{}
+// Gauge measures a recording as its samples come.
+type Gauge struct {
+	Rate, Channels int
+
+	meter                 Meter
+	total, sum            float64 // of the squares: before the frame in hand, and in it
+	peak                  float32
+	count, begin, clipped int64
+	runs                  []int // of flattened samples, by channel
+}
+
+// Add takes the next samples, interleaved.
+func (g *Gauge) Add(samples []float32) {
 	const framesASecond = int64(time.Second / Frame)
-	frameEnd := func(i int) int64 {
-		return max(int64(i+1), int64(i+1)*int64(rate)/framesASecond) * int64(channels)
+	m := &g.meter
+	for len(samples) > 0 {
+		next := int64(len(m.power) + 1)
+		end := max(next, next*int64(g.Rate)/framesASecond) * int64(g.Channels)
+		part, sum, highest := samples[:min(int64(len(samples)), end-g.count)], g.sum, uint32(0)
+		for _, sample := range part {
+			sum += float64(sample * sample)
+			highest = max(highest, math.Float32bits(sample)&math.MaxInt32) // without their signs, the bits sort as the numbers do
+		}
+		peak := math.Float32frombits(highest)
+		if peak > g.peak {
+			g.peak, m.PeakAt = peak, time.Duration(len(m.power))*Frame
+		}
+		if peak >= fullScale || g.runs != nil {
+			g.countClipped(part)
+		}
+		if g.sum, g.count, samples = sum, g.count+int64(len(part)), samples[len(part):]; g.count == end {
+			m.power = append(m.power, float32(sum/float64(end-g.begin)))
+			g.total, g.sum, g.begin = g.total+sum, 0, end
+		}
 	}
-	var total, sum float64
-	var peak float32
-	var count, begin, clipped int64
-	end, runs, channel := frameEnd(0), make([]int, channels), 0
-	err := stream(func(samples []float32) {
-		for _, sample := range samples {
-			size := float32(math.Abs(float64(sample)))
-			if sum += float64(size * size); size > peak {
-				peak, m.PeakAt = size, time.Duration(len(m.power))*Frame
-			}
-			if size < fullScale {
-				runs[channel] = 0
-			} else if runs[channel]++; runs[channel] > clippedRun {
-				clipped++
-			} else if runs[channel] == clippedRun {
-				if clipped += clippedRun; clipped == clippedRun {
-					m.FirstClipped = time.Duration(len(m.power)) * Frame
-				}
-			}
-			if channel++; channel == len(runs) {
-				channel = 0
-			}
-			if count++; count == end {
-				m.power, total = append(m.power, float32(sum/float64(end-begin))), total+sum
-				sum, begin, end = 0, end, frameEnd(len(m.power))
+}
+
+func (g *Gauge) countClipped(samples []float32) {
+	if g.runs == nil {
+		g.runs = make([]int, g.Channels)
+	}
+	for i, sample := range samples {
+		run := &g.runs[(g.count+int64(i))%int64(g.Channels)]
+		if math.Abs(float64(sample)) < float64(float32(fullScale)) {
+			*run = 0
+		} else if *run++; *run > clippedRun {
+			g.clipped++
+		} else if *run == clippedRun {
+			if g.clipped += clippedRun; g.clipped == clippedRun {
+				g.meter.FirstClipped = time.Duration(len(g.meter.power)) * Frame
 			}
 		}
-	})
-	if err != nil {
-		return nil, err
 	}
-	samples := float64(max(1, count))
-	m.RMS, m.Peak, m.Clipped = decibels((total+sum)/samples), decibels(float64(peak*peak)), 100*float64(clipped)/samples
+	if slices.Max(g.runs) == 0 {
+		g.runs = nil
+	}
+}
+
+// Finish returns the measurement. File and Seconds are left to the caller.
+func (g *Gauge) Finish() *Meter {
+	m, samples := &g.meter, float64(max(1, g.count))
+	m.RMS, m.Peak, m.Clipped = decibels((g.total+g.sum)/samples), decibels(float64(g.peak*g.peak)), 100*float64(g.clipped)/samples
 	m.findNoise()
 	m.findSpeech()
-	return m, nil
+	return m
 }
 
 func (m *Meter) findNoise() {

@@ -18,16 +18,15 @@ func measureFile(t *testing.T, path string) *Meter {
 	if err != nil {
 		t.Fatal(err)
 	}
-	m, err := Measure(sound.Rate, sound.Channels, func(take func([]float32)) error {
-		return audio.DecodeChannels(t.Context(), audio.Builtin, []audio.Span{sound.Whole()}, func(_ int, samples []float32) error {
-			take(samples)
-			return nil
-		})
+	gauge := Gauge{Rate: sound.Rate, Channels: sound.Channels}
+	err = audio.DecodeChannels(t.Context(), audio.Builtin, []audio.Span{sound.Whole()}, func(_ int, samples []float32) error {
+		gauge.Add(samples)
+		return nil
 	})
 	if err != nil {
 		t.Fatal(err)
 	}
-	return m
+	return gauge.Finish()
 }
 
 // statistic runs a tool that prints statistics, and returns the last number that follows a label.

@@ -40,7 +40,7 @@ func narratedBooks() (books []benchmark) {
 			load        func() (narration, error)
 		}{{"22k", "22.05 kHz", at22kHz}, {"44k", "44.1 kHz", at44kHz}} {
 			for _, form := range [][2]string{{"many", "many files"}, {"one", "one file"}} {
-				books = append(books, benchmark{fmt.Sprintf("%s-%s-x%d", rate.name, form[0], times), rate.title + ", " + form[1], func(folder string) error {
+				books = append(books, benchmark{name: fmt.Sprintf("%s-%s-x%d", rate.name, form[0], times), title: rate.title + ", " + form[1], make: func(folder string) error {
 					n, err := rate.load()
 					if err != nil {
 						return err

@@ -4,7 +4,8 @@
 //	go run ./tools/benchmark -only 'x1$|text|table'
 //
 // The cases are 22k-many-x1, 22k-one-x1, 44k-many-x1 and 44k-one-x1, which are books of 3.5 hours; the
-// same with x10; and text-x1, text-x10 and table. Their inputs are kept in the work folder for the next run.
+// same with x10; text-x1, text-x10 and table; and 22k-library, 22k-audiobook, 44k-library and 44k-audiobook, which
+// are mastered. Their inputs are kept in the work folder for the next run.
 package main
 
 import (
@@ -39,8 +40,12 @@ func inWork(name ...string) string { return filepath.Join(*work, filepath.Join(n
 // benchmark is one case. Its inputs are the file book.xml and, unless it is text only, the folder audio.
 type benchmark struct {
 	name, title string
+	inputs      string // the case whose inputs it shares, if any
+	profile     string // to master to, if any
 	make        func(folder string) error
 }
+
+func (b benchmark) file(name string) string { return inWork(cmp.Or(b.inputs, b.name), name) }
 
 const (
 	narratedHead = "| Book | ffmpeg | Build | Ratio | Processor | Peak memory | Rebuild after a fix | Units read |\n|---|---|---|---|---|---|---|---|"
@@ -54,7 +59,9 @@ func run() error {
 	}
 	unwanted := func(b benchmark) bool { return !wanted.MatchString(b.name) }
 	narrated, texts := slices.DeleteFunc(narratedBooks(), unwanted), slices.DeleteFunc(textBooks(), unwanted)
-	if len(narrated)+len(texts) == 0 {
+	mastered := slices.DeleteFunc(masterings(), unwanted)
+	all := slices.Concat(narrated, texts, mastered)
+	if len(all) == 0 {
 		return fmt.Errorf("no case matches %q", *only)
 	}
 	for _, path := range []*string{corpus, work} {
@@ -62,8 +69,8 @@ func run() error {
 			return err
 		}
 	}
-	for _, b := range slices.Concat(narrated, texts) {
-		if err := once(inWork(b.name), b.make); err != nil {
+	for _, b := range all {
+		if err := once(b.file(""), b.make); err != nil {
 			return fmt.Errorf("making %s: %w", b.name, err)
 		}
 	}
@@ -79,7 +86,7 @@ func run() error {
 	if err := printTable(narratedHead, narrated, timeNarrated); err != nil {
 		return err
 	}
-	return cmp.Or(printTable(textHead, texts, timeText), os.RemoveAll(inWork("run")))
+	return cmp.Or(printTable(textHead, texts, timeText), printTable(masteringHead, mastered, timeMastering), os.RemoveAll(inWork("run")))
 }
 
 // once has write make the file or folder at path, unless an earlier run finished doing so.

@@ -11,9 +11,9 @@ import (
 
 func textBooks() []benchmark {
 	return []benchmark{
-		{"text-x1", "A legal textbook", func(folder string) error { return repeatText(folder, 1) }},
-		{"text-x10", "Ten copies of it", func(folder string) error { return repeatText(folder, 10) }},
-		{"table", "A table of 50,000 rows", func(folder string) error { return writeTable(folder, 50_000) }},
+		{name: "text-x1", title: "A legal textbook", make: func(folder string) error { return repeatText(folder, 1) }},
+		{name: "text-x10", title: "Ten copies of it", make: func(folder string) error { return repeatText(folder, 10) }},
+		{name: "table", title: "A table of 50,000 rows", make: func(folder string) error { return writeTable(folder, 50_000) }},
 	}
 }
 

@@ -7,10 +7,12 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
 
+	"dtbkit/audio"
 	"dtbkit/produce"
 )
 
@@ -27,13 +29,12 @@ func (c cost) peak() string { return fmt.Sprintf("%d MB", c.peakKB*1024/1e6) }
 func row(cells ...string) string { return "| " + strings.Join(cells, " | ") + " |" }
 
 // measure runs a command under GNU time, whose peak is the command's own and not inherited from this process.
-// Its PATH is empty, so that a build finds no ffmpeg.
-func measure(name string, args ...string) (c cost, err error) {
+func measure(path, name string, args ...string) (c cost, err error) {
 	if name, err = exec.LookPath(name); err != nil {
 		return c, err
 	}
 	cmd := exec.Command("time", append([]string{"-o", inWork("run", "peak"), "-f", "%M", name}, args...)...)
-	cmd.Env = append(os.Environ(), "PATH=", "DTB_CACHE_DIR="+inWork("run", "cache"))
+	cmd.Env = append(os.Environ(), "PATH="+path, "DTB_CACHE_DIR="+inWork("run", "cache"))
 	start := time.Now()
 	if out, err := cmd.CombinedOutput(); err != nil {
 		return c, fmt.Errorf("%s: %w\n%.2000s", name, err, out)
@@ -47,7 +48,11 @@ func measure(name string, args ...string) (c cost, err error) {
 }
 
 func timeBuild(b benchmark, args ...string) (cost, *produce.Report, error) {
-	c, err := measure(*dtb, append([]string{"build", "-o", inWork("run", "out"), inWork(b.name, "book.xml")}, args...)...)
+	path := "" // so that the build finds no ffmpeg
+	if b.profile != "" {
+		path = os.Getenv("PATH")
+	}
+	c, err := measure(path, *dtb, append([]string{"build", "-o", inWork("run", "out"), b.file("book.xml")}, args...)...)
 	if err != nil {
 		return c, nil, err
 	}
@@ -55,21 +60,37 @@ func timeBuild(b benchmark, args ...string) (cost, *produce.Report, error) {
 	return c, report, err
 }
 
+// writeLists deals the recordings in a folder into lists for ffmpeg, of about the same length in time.
+func writeLists(folder string, count int) (paths []string, err error) {
+	files, err := os.ReadDir(folder)
+	lists, lengths := make([]string, count), make([]time.Duration, count)
+	for _, file := range files {
+		path, shortest := filepath.Join(folder, file.Name()), slices.Index(lengths, slices.Min(lengths))
+		sound, err := audio.OpenFile(path)
+		if err != nil {
+			return nil, err
+		}
+		lists[shortest] += fmt.Sprintf("file '%s'\n", strings.ReplaceAll(path, "'", `'\''`))
+		lengths[shortest] += sound.Duration()
+	}
+	for i, list := range lists {
+		paths = append(paths, inWork("run", fmt.Sprintf("list%d.txt", i)))
+		err = errors.Join(err, os.WriteFile(paths[i], []byte(list), 0o644))
+	}
+	return paths, err
+}
+
 // timeBaseline has ffmpeg decode the recordings on one core, as the first step of any aligner would.
 func timeBaseline(folder string) (cost, error) {
-	files, err := os.ReadDir(folder)
-	var list strings.Builder
-	for _, file := range files {
-		fmt.Fprintf(&list, "file '%s'\n", strings.ReplaceAll(filepath.Join(folder, file.Name()), "'", `'\''`))
-	}
-	if err := errors.Join(err, os.WriteFile(inWork("run", "list.txt"), []byte(list.String()), 0o644)); err != nil {
+	lists, err := writeLists(folder, 1)
+	if err != nil {
 		return cost{}, err
 	}
-	return measure("ffmpeg", "-threads", "1", "-f", "concat", "-safe", "0", "-i", inWork("run", "list.txt"), "-ac", "1", "-ar", "16000", "-f", "null", "-")
+	return measure("", "ffmpeg", "-threads", "1", "-f", "concat", "-safe", "0", "-i", lists[0], "-ac", "1", "-ar", "16000", "-f", "null", "-")
 }
 
 func timeNarrated(b benchmark) (string, error) {
-	sound, fixes := inWork(b.name, "audio"), inWork("run", "fixes.json")
+	sound, fixes := b.file("audio"), inWork("run", "fixes.json")
 	baseline, err := timeBaseline(sound)
 	if err != nil {
 		return "", err
@@ -108,7 +129,7 @@ func timeText(b benchmark) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	source, err := os.Stat(inWork(b.name, "book.xml"))
+	source, err := os.Stat(b.file("book.xml"))
 	if err != nil {
 		return "", err
 	}

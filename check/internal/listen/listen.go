@@ -134,12 +134,14 @@ func (l *listener) measureAll(ctx context.Context) error {
 	var lock sync.Mutex
 	faults, done := make([]error, len(sounds)), 0
 	meters, err := parallel.Map(ctx, len(sounds), func(i int) (m *meter.Meter) {
-		m, faults[i] = meter.Measure(sounds[i].Rate, sounds[i].Channels, func(take func([]float32)) error {
-			return audio.DecodeChannels(ctx, decoder, []audio.Span{sounds[i].Whole()}, func(_ int, samples []float32) error {
-				take(samples)
-				return nil
-			})
+		gauge := meter.Gauge{Rate: sounds[i].Rate, Channels: sounds[i].Channels}
+		faults[i] = audio.DecodeChannels(ctx, decoder, []audio.Span{sounds[i].Whole()}, func(_ int, samples []float32) error {
+			gauge.Add(samples)
+			return nil
 		})
+		if faults[i] == nil {
+			m = gauge.Finish()
+		}
 		lock.Lock()
 		defer lock.Unlock()
 		done++

@@ -24,6 +24,7 @@ type track struct {
 	runs        []*run
 	length      time.Duration // with the lead-in
 	gain        float64       // in dB, on top of each phrase's own
+	ceiling     float64       // in dB, of the limiter
 
 	sound  *audio.Recording // once it is encoded
 	levels meter.Levels

@@ -19,6 +19,8 @@ const (
 	preferredRMS = -20.5
 	// rmsMargin keeps a file inside the range though limiting and encoding change its level a little.
 	rmsMargin = 0.8
+	// encodingLoss is about what LAME takes off the level, to leave room for its own noise.
+	encodingLoss = 0.4
 	// mostTrim is how far one file is moved from the rest to bring it into range. One that needs more is nearly all silence.
 	mostTrim = 12
 	// mostYield is how much quieter a book is made for the sake of its noise floor.
@@ -41,21 +43,19 @@ func rmsRange(p *profile.Profile, margin float64) (low, high float64) {
 // forecast returns the levels of some runs after their gains and a further one, but before limiting.
 func forecast(runs []*run, gain float64) meter.Levels {
 	// With one sample for each frame, the meter finds what it would in the sound itself.
-	m, _ := meter.Measure(int(time.Second/meter.Frame), 1, func(take func([]float32)) error {
-		var sizes []float32
-		for _, r := range runs {
-			for _, p := range r.phrases {
-				factor := dsp.Factor(p.gain + gain)
-				sizes = sizes[:0]
-				for _, power := range r.power[p.first:p.end] {
-					sizes = append(sizes, factor*float32(math.Sqrt(float64(power))))
-				}
-				take(sizes)
+	gauge := meter.Gauge{Rate: int(time.Second / meter.Frame), Channels: 1}
+	var sizes []float32
+	for _, r := range runs {
+		for _, p := range r.phrases {
+			factor := dsp.Factor(p.gain + gain)
+			sizes = sizes[:0]
+			for _, power := range r.power[p.first:p.end] {
+				sizes = append(sizes, factor*float32(math.Sqrt(float64(power))))
 			}
+			gauge.Add(sizes)
 		}
-		return nil
-	})
-	return m.Levels
+	}
+	return gauge.Finish().Levels
 }
 
 // setLevels gives all tracks one gain, so that the voice stays as loud from file to file, and moves only those that it leaves out of range.
@@ -80,7 +80,7 @@ func setLevels(tracks []*track, p *profile.Profile) {
 	change -= yield
 	for i, t := range tracks {
 		rms := levels[i].RMS + change
-		t.gain = usualSpeech + change + within(within(rms, low, high)-rms, -mostTrim, mostTrim)
+		t.gain = usualSpeech + encodingLoss + change + within(within(rms, low, high)-rms, -mostTrim, mostTrim)
 	}
 }
 
@@ -90,7 +90,7 @@ func within(value, low, high float64) float64 { return max(low, min(high, value)
 func firstCeiling(p *profile.Profile, channels int) float64 {
 	blur := 1.5
 	if float64(p.BitRate*1000)/float64(p.SampleRate*channels) >= 4 { // bits a sample
-		blur = 0.4
+		blur = 0.9
 	}
 	return min(p.PeakMax, -0.5) - blur
 }

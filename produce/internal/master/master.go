@@ -86,23 +86,20 @@ func (x index) find(source smil.Clip) (found smil.Clip, ok bool) {
 
 // Apply masters an edition. It leaves e as it is, but shares its text.
 func Apply(ctx context.Context, e *edition.Edition, o Options) (*Result, error) {
-	l, err := layOut(e, leadIn(o.Profile.SampleRate))
+	l, err := layOut(e, leadIn(o.Profile))
 	if err != nil {
 		return nil, err
 	}
 	if len(l.tracks) == 0 {
 		return &Result{Edition: e}, nil
 	}
-	s := &studio{Options: o, channels: channelsFor(o.Profile, l.tracks), book: e.Metadata, tracks: l.tracks}
-	for _, t := range s.tracks {
-		s.total += t.length
-	}
-	if err := s.eachTrack(ctx, s.measure); err != nil {
+	s := &studio{Options: o, channels: channelsFor(o.Profile, l.tracks), book: e.Metadata, tracks: l.tracks, total: lengthOf(l.tracks)}
+	if err := eachBatch(ctx, s.tracks, s.measure); err != nil {
 		return nil, err
 	}
 	evenOut(s.tracks)
 	setLevels(s.tracks, o.Profile)
-	if err := s.eachTrack(ctx, s.finish); err != nil {
+	if err := s.finish(ctx); err != nil {
 		return nil, err
 	}
 
@@ -140,10 +137,30 @@ type studio struct {
 
 func (s *studio) path(t *track) string { return filepath.Join(s.Scratch, "mastered-"+t.name) }
 
-// eachTrack starts with the longest, so that no core is left with a long one at the end.
-func (s *studio) eachTrack(ctx context.Context, work func(context.Context, *track) error) error {
-	order := slices.SortedStableFunc(slices.Values(s.tracks), func(a, b *track) int { return cmp.Compare(b.length, a.length) })
-	return parallel.Each(ctx, len(order), func(i int) error { return work(ctx, order[i]) })
+// eachBatch deals tracks into batches, each of which shares its ffmpeg processes, and works on those side by side.
+// The batches do not depend on the number of cores, as the encoder carries some state from track to track.
+func eachBatch(ctx context.Context, tracks []*track, work func(context.Context, []*track) error) error {
+	// With more or shorter batches, time goes into starting ffmpeg; with fewer or longer, cores stand idle.
+	const wanted, shortest, longest = 12, 3 * time.Minute, 30 * time.Minute
+	size := max(shortest, min(longest, lengthOf(tracks)/wanted))
+	var batches [][]*track
+	filled := size
+	for _, t := range tracks {
+		if filled+t.length/2 > size {
+			batches, filled = append(batches, nil), 0
+		}
+		batches[len(batches)-1], filled = append(batches[len(batches)-1], t), filled+t.length
+	}
+	// The longest go first, so that no core is left with one at the end.
+	slices.SortStableFunc(batches, func(a, b []*track) int { return cmp.Compare(lengthOf(b), lengthOf(a)) })
+	return parallel.Each(ctx, len(batches), func(i int) error { return work(ctx, batches[i]) })
+}
+
+func lengthOf(tracks []*track) (length time.Duration) {
+	for _, t := range tracks {
+		length += t.length
+	}
+	return length
 }
 
 // measuringShare is the part of the time that the first reading takes.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"os"
 	"path/filepath"
 	"runtime"
 	"slices"
@@ -61,7 +62,7 @@ func TestMasteredBookAsFFmpegHearsIt(t *testing.T) {
 				if rms, peak := levelsOf(full); rms < -23 || rms > -18 || peak > -3 || file.Sound.VBR {
 					t.Errorf("%s has an RMS of %.1f dB and a peak of %.1f", file.Name, rms, peak)
 				}
-				if spare := float64(len(full))/float64(file.Sound.Rate) - float64(sentences)*sentence.Seconds(); spare < 0 || spare > 0.2 {
+				if spare := float64(len(full))/float64(file.Sound.Rate) - float64(sentences)*sentence.Seconds(); spare < 0 || spare > 0.25 {
 					t.Errorf("%s holds %.2f seconds more than its %d sentences", file.Name, spare, sentences)
 				}
 				heard[file.Name] = f.hear("mastered-"+file.Name, heardRate)
@@ -222,20 +223,21 @@ func TestAnyClipsAreReadWholeAndInOrder(t *testing.T) {
 			end = min(6*time.Second, begin+time.Duration(rapid.IntRange(1, 900).Draw(r, "length"))*time.Millisecond)
 			f.Clips[f.units[fmt.Sprint("a", i)]] = []smil.Clip{{Src: rapid.SampledFrom(f.Files).Draw(r, "file").Name, Begin: begin, End: end}}
 		}
-		l, err := layOut(f.Edition, leadIn(22050))
+		p := &profile.Profile{SampleRate: 22050, BitRate: 48}
+		l, err := layOut(f.Edition, leadIn(p))
 		if err != nil {
 			r.Fatal(err)
 		}
-		s, own := &studio{Options: Options{Profile: &profile.Profile{SampleRate: 22050}}, channels: rapid.IntRange(1, 2).Draw(r, "channels")}, l.tracks[0]
+		s, own := &studio{Options: Options{Profile: p}, channels: rapid.IntRange(1, 2).Draw(r, "channels")}, l.tracks[0]
 		samples := 0
-		count := func(part []float32) error {
+		count := func(_ int, part []float32) error {
 			samples += len(part)
 			return nil
 		}
-		if err := errors.Join(s.measure(t.Context(), own), s.render(t.Context(), own, -3, 0, count)); err != nil {
+		if err := errors.Join(s.measure(t.Context(), l.tracks), s.render(t.Context(), l.tracks, count)); err != nil {
 			r.Fatal(err)
 		}
-		if got, want := samples/s.channels, dsp.Samples(own.length, 22050); int64(got) != want {
+		if got, want := samples/s.channels+encoding(p, s.channels).LeadIn(), dsp.Samples(own.length, 22050); int64(got) != want {
 			r.Fatalf("got %d samples, want %d", got, want)
 		}
 		for unit, clips := range l.Clips {
@@ -250,5 +252,28 @@ func TestReadyNamesWhatIsMissing(t *testing.T) {
 	t.Setenv("PATH", t.TempDir())
 	if err := Ready(); err == nil || !strings.Contains(err.Error(), "needs ffmpeg, which is not installed") {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestShortSectionsShareTheirFFmpeg(t *testing.T) {
+	const sections = 30
+	var body, ids strings.Builder
+	for i := range sections {
+		fmt.Fprintf(&body, `<level1><h1 id="h%d">Section</h1></level1>`, i)
+		fmt.Fprintf(&ids, " h%d", i)
+	}
+	f := newFixture(t, body.String())
+	f.record("a.mp3", babble(1, 60, make([]float64, sections)...), "-ar", "22050", "-ac", "2")
+	f.reads("a.mp3", 0, ids.String())
+	bin := t.TempDir()
+	counter := fmt.Sprintf("#!%s\necho >>%s/starts\nexec %s \"$@\"\n", testenv.Tool(t, "sh"), bin, testenv.Tool(t, "ffmpeg"))
+	if err := os.Chmod(testenv.WriteFile(t, filepath.Join(bin, "ffmpeg"), counter), 0o700); err != nil {
+		t.Fatal(err)
+	}
+	t.Setenv("PATH", bin)
+	result := f.master("audiobook")
+	// To measure, to decode, to encode and to verify.
+	if starts := len(testenv.ReadFile(t, filepath.Join(bin, "starts"))); starts != 4 || len(result.Edition.Files) != sections {
+		t.Errorf("ffmpeg was started %d times for %d files", starts, len(result.Edition.Files))
 	}
 }

@@ -2,6 +2,7 @@ package master
 
 import (
 	"context"
+	"errors"
 	"time"
 
 	"dtbkit/audio"
@@ -81,36 +82,60 @@ func double(stereo, mono []float32) []float32 {
 }
 
 // measure is the first reading, which keeps the loudness of each frame.
-func (s *studio) measure(ctx context.Context, t *track) error {
-	runs := t.runs
-	for _, span := range spansOf(runs) {
-		power, err := s.loudness(ctx, span, s.inStereo(runs[0]))
-		if err != nil {
-			return err
-		}
-		for origin, more := runs[0].Begin, true; more; runs = runs[1:] {
-			r := runs[0]
-			first := min(len(power), int((r.Begin-origin+meter.Frame/2)/meter.Frame))
-			r.power, more = power[first:min(len(power), first+int((r.Duration()+meter.Frame-1)/meter.Frame))], r.span().End < span.End
-			r.findPhrases()
+func (s *studio) measure(ctx context.Context, tracks []*track) error {
+	var mono, stereo []*run
+	for _, t := range tracks {
+		for _, r := range t.runs {
+			if s.inStereo(r) {
+				stereo = append(stereo, r)
+			} else {
+				mono = append(mono, r)
+			}
 		}
 	}
-	s.advance(t.length.Seconds() * measuringShare)
+	err := errors.Join(measureMono(ctx, mono), s.measureStereo(ctx, stereo))
+	s.advance(lengthOf(tracks).Seconds() * measuringShare)
+	return err
+}
+
+// measureMono listens to the low band, which holds nearly all of speech's power and is decoded many times faster.
+func measureMono(ctx context.Context, runs []*run) error {
+	for _, span := range spansOf(runs) {
+		band := span.LowBand()
+		envelope := dsp.Envelope{Rate: band.Rate, Channels: 1}
+		if err := band.Decode(ctx, 0, band.Samples, envelope.Add); err != nil {
+			return err
+		}
+		power := envelope.Power()
+		for origin, more := runs[0].Begin, true; more; runs = runs[1:] {
+			r := runs[0]
+			r.keep(power[min(len(power), int((r.Begin-origin+meter.Frame/2)/meter.Frame)):])
+			more = r.span().End < span.End
+		}
+	}
 	return nil
 }
 
-// loudness takes mono from the low band, which holds nearly all of speech's power and is decoded many times faster.
-func (s *studio) loudness(ctx context.Context, span audio.Span, stereo bool) ([]float32, error) {
-	if stereo {
-		envelope := dsp.Envelope{Rate: span.Recording.Rate, Channels: 2}
-		err := audio.DecodeChannels(ctx, s.Decoder, []audio.Span{span}, func(_ int, samples []float32) error {
-			envelope.Add(samples)
-			return nil
-		})
-		return envelope.Power(), err
+func (s *studio) measureStereo(ctx context.Context, runs []*run) error {
+	envelopes := make([]dsp.Envelope, len(runs))
+	for i, r := range runs {
+		envelopes[i] = dsp.Envelope{Rate: r.sound.Rate, Channels: 2}
 	}
-	band := span.LowBand()
-	envelope := dsp.Envelope{Rate: band.Rate, Channels: 1}
-	err := band.Decode(ctx, 0, band.Samples, envelope.Add)
-	return envelope.Power(), err
+	err := s.read(ctx, runs, func(run int, samples []float32) error {
+		envelopes[run].Add(samples)
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	for i, r := range runs {
+		r.keep(envelopes[i].Power())
+	}
+	return nil
+}
+
+// keep takes the loudness of the frames from the run's start on.
+func (r *run) keep(power []float32) {
+	r.power = power[:min(len(power), int((r.Duration()+meter.Frame-1)/meter.Frame))]
+	r.findPhrases()
 }

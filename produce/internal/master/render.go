@@ -2,11 +2,10 @@ package master
 
 import (
 	"context"
-	"fmt"
 	"math"
+	"slices"
 	"time"
 
-	"dtbkit/audio"
 	"dtbkit/internal/meter"
 	"dtbkit/produce/internal/dsp"
 )
@@ -14,77 +13,46 @@ import (
 // fade is the length of the slope on each side of a join. Shorter clicks; longer softens a consonant that a cut lies close to.
 const fade = 5 * time.Millisecond
 
-// finish encodes a track, and again with other gains for as long as that brings it closer to the profile.
-func (s *studio) finish(ctx context.Context, t *track) error {
-	const attempts = 4
-	ceiling, share := firstCeiling(s.Profile, s.channels), 1-measuringShare
-	for attempt := 1; ; attempt, share = attempt+1, 0 {
-		err := audio.EncodeMP3(ctx, s.path(t), s.encoding(t), func(write func([]float32) error) error { return s.render(ctx, t, ceiling, share, write) })
-		if err == nil {
-			err = s.verify(ctx, t)
+// render streams some tracks: each run is resampled, given its gains and faded, and each track is limited.
+func (s *studio) render(ctx context.Context, tracks []*track, write func(track int, samples []float32) error) error {
+	var runs []*run
+	var owners []int // the track of each run
+	for i, t := range tracks {
+		runs, owners = append(runs, t.runs...), append(owners, slices.Repeat([]int{i}, len(t.runs))...)
+	}
+	rate, current := s.Profile.SampleRate, -1
+	var shape *shaper
+	var limiter *dsp.Limiter
+	// moveTo ends the run in hand, and perhaps its track.
+	moveTo := func(next int) (err error) {
+		if current >= 0 {
+			err = write(owners[current], limiter.Push(shape.apply(shape.Flush())))
+			if err == nil && (next == len(runs) || owners[next] != owners[current]) {
+				err = write(owners[current], limiter.Flush())
+			}
 		}
-		if err != nil {
+		if current = next; err != nil || next == len(runs) {
 			return err
 		}
-		louder, higher := correction(t, s.Profile)
-		if louder == 0 && higher == 0 || attempt == attempts {
+		r, t := runs[next], tracks[owners[next]]
+		if shape = newShaper(r, t.gain, rate, s.channels); r != t.runs[0] {
 			return nil
 		}
-		t.gain, ceiling = t.gain+louder, ceiling+higher
+		limiter = dsp.NewLimiter(rate, s.channels, t.ceiling)
+		return write(owners[next], make([]float32, (int(dsp.Samples(r.at, rate))-encoding(s.Profile, s.channels).LeadIn())*s.channels))
 	}
-}
-
-// verify measures the file that ships.
-func (s *studio) verify(ctx context.Context, t *track) (err error) {
-	if t.sound, err = audio.OpenFile(s.path(t)); err != nil {
-		return fmt.Errorf("encoding %s failed: %w", t.name, err)
-	}
-	if t.sound.Name = t.name; t.sound.Duration() < t.length {
-		return fmt.Errorf("encoding %s failed: ffmpeg wrote %s of its %s; is the disk full?", t.name, t.sound.Duration(), t.length)
-	}
-	m, err := meter.Measure(t.sound.Rate, t.sound.Channels, func(take func([]float32)) error {
-		return audio.DecodeChannels(ctx, s.Decoder, []audio.Span{t.sound.Whole()}, func(_ int, samples []float32) error {
-			take(samples)
-			return nil
-		})
-	})
-	if err == nil {
-		t.levels = m.Levels
-	}
-	return err
-}
-
-// render streams a track: each run is resampled, given its gains and faded, and the whole is limited.
-func (s *studio) render(ctx context.Context, t *track, ceiling, share float64, out func([]float32) error) error {
-	rate := s.Profile.SampleRate
-	limiter := dsp.NewLimiter(rate, s.channels, ceiling)
-	write := func(samples []float32) error {
-		s.advance(share * float64(len(samples)) / float64(rate*s.channels))
-		return out(samples)
-	}
-	// The encoder's delay makes up the rest of the lead-in.
-	if err := write(make([]float32, int(dsp.Samples(t.runs[0].at, rate)-audio.EncoderDelay)*s.channels)); err != nil {
-		return err
-	}
-	current, shape := 0, newShaper(t.runs[0], t.gain, rate, s.channels)
-	err := s.read(ctx, t.runs, func(i int, samples []float32) error {
-		if i != current {
-			if err := write(limiter.Push(shape.apply(shape.Flush()))); err != nil {
+	err := s.read(ctx, runs, func(run int, samples []float32) error {
+		for current < run {
+			if err := moveTo(current + 1); err != nil {
 				return err
 			}
-			current, shape = i, newShaper(t.runs[i], t.gain, rate, s.channels)
 		}
-		return write(limiter.Push(shape.apply(shape.Push(samples))))
+		return write(owners[run], limiter.Push(shape.apply(shape.Push(samples))))
 	})
 	if err != nil {
 		return err
 	}
-	// The silence at the end keeps the last clip within the file for a player that drops the encoder's delay.
-	limited := limiter.Push(append(shape.apply(shape.Flush()), make([]float32, audio.EncoderDelay*s.channels)...))
-	if err := write(limited); err != nil {
-		return err
-	}
-	return write(limiter.Flush())
+	return moveTo(len(runs))
 }
 
 // shaper turns the samples of one run into their part of the track.
