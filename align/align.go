@@ -84,6 +84,8 @@ type Job struct {
 	// KeepOrder forbids moving a recording or a passage that belongs elsewhere. A recording is then only reported.
 	KeepOrder bool
 	Progress  Progress
+	// Listening, if set, is told how much of the deferred Sounds is decoded.
+	Listening Progress
 }
 
 // Placement is where a unit is read.
@@ -158,13 +160,9 @@ func run(ctx context.Context, job Job) (*aligner, error) {
 		return nil, err
 	}
 	bare, numbers := job.unfixed()
-	a, err := newAligner(ctx, bare, embeddedStarter())
-	if err != nil {
-		return nil, err
-	}
 	// A pin is the producer's word that the recordings belong to the text.
-	a.vouched = len(job.Pins) > 0
-	if err := a.remember(ctx); err != nil {
+	a, err := surveyed(ctx, bare, len(job.Pins) > 0)
+	if err != nil {
 		return nil, err
 	}
 	if a.mismatch != "" && !a.vouched {
@@ -186,20 +184,27 @@ func run(ctx context.Context, job Job) (*aligner, error) {
 	return a, nil
 }
 
-// remember surveys the job, unless its memo has that.
-func (a *aligner) remember(ctx context.Context) error {
-	if a.job.Memo == nil {
-		return a.survey(ctx)
+// surveyed returns an aligner that has surveyed a job without fixes, or taken that from its memo.
+func surveyed(ctx context.Context, job Job, vouched bool) (*aligner, error) {
+	var key string
+	var known *survey
+	if job.Memo != nil {
+		key = job.key()
+		known = job.readSurvey(job.Memo.Get(key))
 	}
-	key := a.job.key()
-	if a.restore(a.job.Memo.Get(key)) {
-		return nil
+	for i := 0; known != nil && i < len(job.Units); i++ {
+		job.Units[i].diction = known.Dictions[i]
 	}
-	err := a.survey(ctx)
-	if err == nil && (a.mismatch == "" || a.vouched) {
-		a.job.Memo.Put(key, a.save())
+	a, err := newAligner(ctx, job, embeddedStarter())
+	if err != nil {
+		return nil, err
 	}
-	return err
+	if a.vouched = vouched; known != nil {
+		a.restore(known)
+	} else if err = a.survey(ctx); err == nil && job.Memo != nil && (a.mismatch == "" || vouched) {
+		job.Memo.Put(key, a.save())
+	}
+	return a, err
 }
 
 // survey aligns a job that has no fixes.
@@ -262,7 +267,7 @@ func newAligner(ctx context.Context, job Job, starter *stats) (*aligner, error) 
 		return nil, fmt.Errorf("%w: the text has nothing to read", ErrMismatch)
 	}
 	var err error
-	if a.tracks, err = prepareTracks(ctx, job.Sounds); err != nil {
+	if a.tracks, err = job.tracksOf(ctx, job.Sounds); err != nil {
 		return nil, err
 	}
 	order := make([]int, len(job.Sounds))

@@ -184,7 +184,7 @@ func TestAnyFixesTileTheSound(t *testing.T) {
 }
 
 func TestSilenceIsAMismatch(t *testing.T) {
-	job := Job{Units: []Unit{{Text: "Anything"}}, Sounds: []*Sound{{time.Second, make([]frame, framesPerSecond)}}}
+	job := Job{Units: []Unit{{Text: "Anything"}}, Sounds: []*Sound{{duration: time.Second, frames: make([]frame, framesPerSecond)}}}
 	if _, err := Align(t.Context(), job); !errors.Is(err, ErrMismatch) {
 		t.Errorf("got %v", err)
 	}

@@ -3,7 +3,6 @@ package align
 import (
 	"bytes"
 	"encoding/json"
-	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -64,7 +63,7 @@ func loadBook(t testing.TB, book, text string) *timedBook {
 		for _, file := range b.reference.Files {
 			paths = append(paths, filepath.Join(folder, "audio", file.Name))
 		}
-		heardBooks.Store(book, hear(t, paths...))
+		heardBooks.Store(book, listenToAll(t, paths...))
 	}
 	sounds, _ := heardBooks.Load(book)
 	b.job.Sounds, _ = sounds.([]*Sound)
@@ -80,24 +79,20 @@ func lettersIn(text string) (count int) {
 	return count
 }
 
-// hear uses a cache only if the environment names one, as is worth it while tuning.
-func hear(t testing.TB, paths ...string) (sounds []*Sound) {
+// listenToAll uses a cache only if the environment names one, as is worth it while tuning.
+func listenToAll(t testing.TB, paths ...string) (sounds []*Sound) {
 	t.Helper()
 	for _, path := range paths {
-		key, sound := fmt.Sprint(strings.ReplaceAll(filepath.ToSlash(path), "/", "-"), SoundVersion), new(Sound)
-		cached := os.Getenv("DTB_CACHE_DIR") != ""
-		if !cached || sound.UnmarshalBinary(cache.User().Get(key)) != nil {
-			recording, err := audio.OpenFile(path)
-			must(t, err)
-			heard, err := Listen(t.Context(), []*audio.Recording{recording}, audio.Auto, nil)
-			must(t, err)
-			if sound = heard[0]; cached {
-				data, _ := sound.MarshalBinary()
-				cache.User().Put(key, data)
-			}
-		}
-		sounds = append(sounds, sound)
+		recording, err := audio.OpenFile(path)
+		must(t, err)
+		sounds = append(sounds, Deferred(recording, strings.ReplaceAll(filepath.ToSlash(path), "/", "-"), audio.Builtin))
 	}
+	var memo Memo
+	if os.Getenv("DTB_CACHE_DIR") != "" {
+		memo = cache.User()
+	}
+	sounds, err := hear(t.Context(), sounds, memo, nil)
+	must(t, err)
 	return sounds
 }
 

@@ -45,7 +45,7 @@ func (t *tape) cutBetween(from, to int) (end, begin time.Duration) {
 func (t *tape) quietest(place, first, end int) time.Duration {
 	track, start := t.tracks[place], t.starts[place]
 	best := max(0, first-start) * ticksPerFrame
-	for tick := best; tick < min(len(track.frames), end-start)*ticksPerFrame; tick++ {
+	for tick := best; tick < min(track.length(), end-start)*ticksPerFrame; tick++ {
 		if track.level(tick) <= track.level(best) {
 			best = tick
 		}

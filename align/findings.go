@@ -152,7 +152,7 @@ func (a *aligner) standingFindings() []Finding {
 // twinOf returns the place of a recording in use that is a copy of this stray one, or -1.
 func (a *aligner) twinOf(place int, usages []usage) int {
 	for other := 0; other < len(usages) && usages[place].isStray(); other++ {
-		if usages[other].first >= 0 && !usages[other].isStray() && slices.Equal(a.tape.tracks[other].frames, a.tape.tracks[place].frames) {
+		if usages[other].first >= 0 && !usages[other].isStray() && a.tape.tracks[place].isCopyOf(a.tape.tracks[other]) {
 			return other
 		}
 	}

@@ -13,7 +13,7 @@ import (
 
 // unfixed returns the job without its fixes and pick-ups, and the number that each unit has in that.
 func (job Job) unfixed() (bare Job, numbers []int) {
-	bare = Job{Sounds: job.Sounds[:len(job.Sounds)-job.Pickups], KeepOrder: job.KeepOrder, Progress: job.Progress, Memo: job.Memo}
+	bare = Job{Sounds: job.Sounds[:len(job.Sounds)-job.Pickups], KeepOrder: job.KeepOrder, Progress: job.Progress, Listening: job.Listening, Memo: job.Memo}
 	for i, unit := range job.Units {
 		if last := len(bare.Units) - 1; unit.Part && i > 0 {
 			bare.Units[last].Text += unit.Text
@@ -35,7 +35,7 @@ func (job Job) unfixed() (bare Job, numbers []int) {
 // takeOn changes from the unfixed job to the whole one. Readings that its cuts, parts and unread marks touch become stale.
 func (a *aligner) takeOn(ctx context.Context, job Job, numbers []int) error {
 	oldText, oldTape, firsts := a.text, a.tape, make([]int, len(a.job.Units)+1)
-	job.Units = slices.Clone(job.Units)
+	job.Units, job.Listening = slices.Clone(job.Units), nil // that stage is over
 	for i := range slices.Backward(job.Units) {
 		job.Units[i].fold, job.Units[i].diction, firsts[numbers[i]] = a.job.Units[numbers[i]].fold, a.job.Units[numbers[i]].diction, i
 	}
@@ -51,7 +51,7 @@ func (a *aligner) takeOn(ctx context.Context, job Job, numbers []int) error {
 	order, own := slices.Clone(oldTape.order), len(a.tracks)
 	if job.Pickups > 0 {
 		// The last recording lends the pick-ups its timbre, and stays as it was.
-		tracks, err := prepareTracks(ctx, job.Sounds[own-1:])
+		tracks, err := job.tracksOf(ctx, append([]*Sound{job.Sounds[own-1].ending()}, job.Sounds[own:]...))
 		if err != nil {
 			return err
 		}

@@ -116,10 +116,10 @@ func (a *aligner) learnHabits(ctx context.Context) error {
 	h.capitalsAreNames = shares < mostNames*float32(len(a.text.letters))*1.2
 	h.adopt(a.text)
 	mains, err := parallel.Map(ctx, len(a.readings), func(i int) (mains []uint64) {
-		scenes, _ := a.scenes(&a.readings[i])
-		for _, s := range scenes {
-			if s.shortfall > 2*leastLapse {
-				mains = append(mains, s.main)
+		r := &a.readings[i]
+		for _, l := range a.lapsesOf(r) {
+			if at := a.text.slots[r.slot]; l.shortfall > 2*leastLapse {
+				mains = append(mains, mainWord(a.text.spokenWords(r), r.statesOf(l.span, at.end-at.first)).hash)
 			}
 		}
 		return mains

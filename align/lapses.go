@@ -179,10 +179,9 @@ func (a *aligner) sceneOf(r *reading, l lapse, words []spokenWord, offsets []int
 	for _, row := range a.text.rows[at.first+s.states.begin : at.first+s.states.end] {
 		familiarity += a.habits.byID[row/folds].familiarity / float32(s.states.end-s.states.begin)
 	}
-	shared := func(w spokenWord) int { return min(w.states.end, s.states.end) - max(w.states.begin, s.states.begin) }
-	main, worstWord := slices.MaxFunc(words, func(x, y spokenWord) int { return shared(x) - shared(y) }), -a.par
+	main, worstWord := mainWord(words, s.states), -a.par
 	for _, w := range words {
-		if w == main || 2*shared(w) >= w.states.end-w.states.begin {
+		if w == main || 2*w.shares(s.states) >= w.states.end-w.states.begin {
 			if s.words = append(s.words, w); w.states.end-w.states.begin >= 6 {
 				worstWord = max(worstWord, w.cost)
 			}
@@ -211,6 +210,15 @@ func (a *aligner) sceneOf(r *reading, l lapse, words []spokenWord, offsets []int
 		signWideGain: max(-3, min(3, (wideCost-loss)/(a.par*float32(wide.end-wide.begin-sound+4)))),
 	}
 	return s
+}
+
+func (w spokenWord) shares(states span) int {
+	return min(w.states.end, states.end) - max(w.states.begin, states.begin)
+}
+
+// mainWord returns the word that has most of some states.
+func mainWord(words []spokenWord, states span) spokenWord {
+	return slices.MaxFunc(words, func(x, y spokenWord) int { return x.shares(states) - y.shares(states) })
 }
 
 // textOf returns the bytes of a unit's text, in whole words, that some of its states spell. A gap alone stands for the word before it.
@@ -266,12 +274,16 @@ func (r *reading) statesOf(steps span, count int) span {
 	return states
 }
 
+func (a *aligner) lapsesOf(r *reading) []lapse {
+	if r.states == nil || a.text.slots[r.slot].role.isOptional() {
+		return nil
+	}
+	return lapsesIn(a.shortfalls(r), span{0, len(r.states)})
+}
+
 // scenes returns the lapses of a reading, with the offset in the text of each of its states.
 func (a *aligner) scenes(r *reading) (scenes []scene, offsets []int) {
-	if r.states == nil || a.text.slots[r.slot].role.isOptional() {
-		return nil, nil
-	}
-	lapses := lapsesIn(a.shortfalls(r), span{0, len(r.states)})
+	lapses := a.lapsesOf(r)
 	if len(lapses) == 0 {
 		return nil, nil
 	}

@@ -42,11 +42,11 @@ func Listen(ctx context.Context, recordings []*audio.Recording, decoder audio.De
 	if err != nil {
 		return nil, err
 	}
-	wholes := make([]audio.Span, len(recordings))
+	wholes, sounds := make([]audio.Span, len(recordings)), make([]*Sound, len(recordings))
 	for i, r := range recordings {
-		wholes[i] = r.Whole()
+		wholes[i], sounds[i] = r.Whole(), newSound(r.Whole())
 	}
-	return listen(ctx, wholes, decoder, progress)
+	return sounds, listen(ctx, wholes, sounds, decoder, progress)
 }
 
 // ListenTo returns the Sound of a part of a recording, whose times count from the start of that part.
@@ -54,24 +54,21 @@ func ListenTo(ctx context.Context, span audio.Span) (*Sound, error) {
 	if span.Begin < 0 || span.Begin >= span.End || span.End > span.Recording.Samples {
 		return nil, fmt.Errorf("%s: samples %d to %d are not within its %d", span.Recording.Name, span.Begin, span.End, span.Recording.Samples)
 	}
-	sounds, err := listen(ctx, []audio.Span{span}, audio.Builtin, nil)
-	return sounds[0], err
+	sound := newSound(span)
+	return sound, listen(ctx, []audio.Span{span}, []*Sound{sound}, audio.Builtin, nil)
 }
 
-func listen(ctx context.Context, sources []audio.Span, decoder audio.Decoder, progress Progress) ([]*Sound, error) {
-	sounds, total := make([]*Sound, len(sources)), 0
-	for i, source := range sources {
-		sounds[i] = newSound(source)
-		total += len(sounds[i].frames)
-	}
+// listen fills the frames of each sound from its source.
+func listen(ctx context.Context, sources []audio.Span, sounds []*Sound, decoder audio.Decoder, progress Progress) error {
+	total := framesIn(sounds)
 	jobs := planJobs(sources, sounds, max(int(shortestJob/frameTime), min(int(longestJob/frameTime), total/wantedJobs+1)))
 	done := counter{report: progress, total: float64(total)}
-	return sounds, parallel.Each(ctx, len(jobs), func(j int) error {
-		hear := hearLowBands
+	return parallel.Each(ctx, len(jobs), func(j int) error {
+		fill := hearLowBands
 		if decoder == audio.FFmpeg {
-			hear = hearWithFFmpeg
+			fill = hearWithFFmpeg
 		}
-		err := hear(ctx, jobs[j])
+		err := fill(ctx, jobs[j])
 		if err == nil {
 			frames := 0
 			for _, p := range jobs[j] {

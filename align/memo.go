@@ -6,6 +6,7 @@ import (
 	"encoding/binary"
 	"encoding/gob"
 	"fmt"
+	"hash"
 	"maps"
 	"slices"
 
@@ -16,31 +17,37 @@ import (
 // Memo keeps the costly part of alignments, which does not depend on pins, cuts, unread marks or pick-ups.
 // A job that differs from an earlier one only in those is then quick, and gives the same result as without it.
 type Memo interface {
-	// Get returns what was put under a key, whole, or nil. A key is fit for a file name.
+	// Get returns what was put under a key, whole, or nil. A key is fit for a file name. Calls may overlap, and change no data.
 	Get(key string) []byte
 	Put(key string, data []byte)
 }
 
-// methodVersion changes whenever a survey would come out differently.
+// methodVersion changes whenever a track or a survey would come out differently.
 const methodVersion = 1
 
-func (job *Job) key() string {
+// digestOf begins a key for what this version makes of some sounds.
+func digestOf(sounds []*Sound) hash.Hash {
 	sum := sha256.New()
-	fmt.Fprintln(sum, version.Number, methodVersion, job.Asides, job.KeepOrder)
+	fmt.Fprintln(sum, version.Number, methodVersion)
+	var chunk []byte
+	for _, sound := range sounds {
+		if fmt.Fprintln(sum, sound.duration, sound.length()); sound.source != nil {
+			fmt.Fprintln(sum, sound.source.key)
+		}
+		for frames := range slices.Chunk(sound.frames, 4096) {
+			chunk = appendFrames(chunk[:0], frames)
+			sum.Write(chunk)
+		}
+	}
+	return sum
+}
+
+func (job *Job) key() string {
+	sum := digestOf(job.Sounds)
+	fmt.Fprintln(sum, job.Asides, job.KeepOrder)
 	sum.Write(starterData)
 	for _, unit := range job.Units {
 		fmt.Fprintln(sum, unit.Role, len(unit.Text), unit.Text)
-	}
-	var chunk []byte
-	for _, sound := range job.Sounds {
-		fmt.Fprintln(sum, sound.duration, len(sound.frames))
-		for frames := range slices.Chunk(sound.frames, 4096) {
-			chunk = chunk[:0]
-			for i := range frames {
-				chunk = append(append(chunk, frames[i].bands[:]...), frames[i].levels[:]...)
-			}
-			sum.Write(chunk)
-		}
 	}
 	return fmt.Sprintf("survey-%x", sum.Sum(nil))
 }
@@ -132,21 +139,23 @@ func (a *aligner) save() []byte {
 	return data.Bytes()
 }
 
-// restore takes over what save gave for the same job, and reports whether there was any.
-func (a *aligner) restore(data []byte) bool {
+// readSurvey returns what save gave for the same job, or nil.
+func (job *Job) readSurvey(data []byte) *survey {
 	var s survey
-	if gob.NewDecoder(bytes.NewReader(data)).Decode(&s) != nil || len(s.Dictions) != len(a.job.Units) || len(s.Order) != len(a.tracks) {
-		return false
+	if gob.NewDecoder(bytes.NewReader(data)).Decode(&s) != nil || len(s.Dictions) != len(job.Units) || len(s.Order) != len(job.Sounds) {
+		return nil
 	}
+	return &s
+}
+
+// restore takes over a survey. The aligner's text must have been spelt in its dictions.
+func (a *aligner) restore(s *survey) {
 	a.model = &model{s.Projection, s.Classes, s.Typical, restoreEvidence(s.Exact), restoreEvidence(s.Near)}
 	a.diction, a.par, a.localPar, a.findings, a.mismatch = s.Diction, s.Par, s.LocalPar, s.Findings, s.Mismatch
 	if !slices.Equal(s.Order, a.tape.order) {
 		a.tape = newTape(a.tracks, s.Order, nil)
 	}
-	for i := range a.job.Units {
-		a.job.Units[i].diction = s.Dictions[i]
-	}
-	a.adopt(newScript(a.job.Units, a.job.Asides))
+	a.adopt(a.text)
 	a.readings = make([]reading, len(s.Readings))
 	for i, stored := range s.Readings {
 		r := &a.readings[i]
@@ -164,5 +173,4 @@ func (a *aligner) restore(data []byte) bool {
 			r.states = append(r.states, state)
 		}
 	}
-	return true
 }

@@ -25,37 +25,36 @@ const (
 // span is a run of frames, steps or slots.
 type span struct{ begin, end int }
 
-// liveliness returns the change around each frame, or -1 for a quiet one.
-func (t *track) liveliness() []float32 {
-	const groups, groupBands, depth = 5, melBands / 5, 35 * stepsPerDB
-	shapes, levels := make([][groups]int16, len(t.frames)), make([]int16, len(t.frames))
-	for f := range t.frames {
-		bands, total := &t.frames[f].bands, int16(0)
-		floor := max(int16(slices.Max(bands[:]))-depth, 0)
+// liveliness gives the change around each of the block's frames, or -1 for a quiet one.
+func (b *block) liveliness(lively []float32) {
+	const groups, groupBands, depth, back, ahead = 5, melBands / 5, 35 * stepsPerDB, 3, 2
+	frames, last := b.sketch.frames, len(b.sketch.frames)-1
+	var shapes [back + blockFrames + ahead][groups]int32
+	for i := range back + b.end - b.first + ahead {
+		bands, total := &frames[max(0, min(last, b.first+i-back))].bands, int32(0)
+		floor := max(strongest(bands[:])-depth, 0)
 		for g := range groups {
+			var sum int32
 			for _, band := range bands[g*groupBands : (g+1)*groupBands] {
-				shapes[f][g] += max(int16(band), floor)
+				sum += max(int32(band), floor)
 			}
-			total += shapes[f][g]
+			shapes[i][g], total = sum, total+sum
 		}
 		for g := range groups {
-			shapes[f][g] -= total / groups
+			shapes[i][g] -= total / groups
 		}
-		levels[f] = int16(max(t.frames[f].levels[0], t.frames[f].levels[1]))
 	}
-	lively, last := make([]float32, len(t.frames)), len(t.frames)-1
-	for f := range lively {
-		if lively[f] = -1; !t.isLoud(f) {
+	for f := b.first; f < b.end; f++ {
+		if lively[f] = -1; !b.sketch.isLoud(f) {
 			continue
 		}
-		before, after, shape := &shapes[max(0, f-3)], &shapes[min(last, f+2)], int16(0)
+		before, after, shape := &shapes[f-b.first], &shapes[f-b.first+back+ahead], int32(0)
 		for g := range groups {
 			shape += max(before[g]-after[g], after[g]-before[g])
 		}
-		level := levels[max(0, f-2)] - levels[min(last, f+1)]
+		level := int32(frames[max(0, f-2)].level()) - int32(frames[min(last, f+1)].level())
 		lively[f] = min(8, float32(shape)/(groups*groupBands*stepsPerDB)) + min(10, float32(max(level, -level))/stepsPerDB)
 	}
-	return lively
 }
 
 // meanOfLoud returns the mean liveliness of the frames that are not quiet, and their number.
@@ -87,75 +86,90 @@ func speechMeasures(lively []float32, ofBook float32) []float32 {
 	return measures
 }
 
-// findAllMusic marks the music in the tracks or, if again is set, in those that have some.
-func findAllMusic(ctx context.Context, tracks []*track, again bool) error {
-	lively, err := parallel.Map(ctx, len(tracks), func(i int) []float32 {
-		if again && tracks[i].music == nil {
-			return nil
+// findAllMusic marks the music in the sketches or, if again is set, in those that have some.
+func findAllMusic(ctx context.Context, sketches []*sketch, again bool) error {
+	lively := map[*sketch][]float32{}
+	var blocks []*block
+	for _, s := range sketches {
+		if !again || s.music != nil {
+			lively[s], blocks = make([]float32, len(s.frames)), append(blocks, s.blocks...)
 		}
-		return tracks[i].liveliness()
+	}
+	err := parallel.Each(ctx, len(blocks), func(i int) error {
+		blocks[i].liveliness(lively[blocks[i].sketch])
+		return nil
 	})
 	var sum, frames float64
-	for i, t := range tracks {
-		if lively[i] != nil {
-			t.meanLiveliness, t.loudFrames = meanOfLoud(lively[i])
+	for _, s := range sketches {
+		if lively[s] != nil {
+			s.meanLiveliness, s.loudFrames = meanOfLoud(lively[s])
 		}
-		sum, frames = sum+float64(t.meanLiveliness)*float64(t.loudFrames), frames+float64(t.loudFrames)
+		sum, frames = sum+float64(s.meanLiveliness)*float64(s.loudFrames), frames+float64(s.loudFrames)
 	}
-	return cmp.Or(err, parallel.Each(ctx, len(tracks), func(i int) error {
-		if lively[i] != nil {
-			tracks[i].findMusic(lively[i], max(dullestSpeech, float32(sum/max(1, frames))))
+	return cmp.Or(err, parallel.Each(ctx, len(sketches), func(i int) error {
+		if s := sketches[i]; lively[s] != nil {
+			s.findMusic(lively[s], max(dullestSpeech, float32(sum/max(1, frames))))
 		}
 		return nil
 	}))
 }
 
 // findMusic marks the stretches that are not speech, given the liveliness of the book's sound.
-func (t *track) findMusic(lively []float32, ofBook float32) {
+func (s *sketch) findMusic(lively []float32, ofBook float32) {
 	measures := speechMeasures(lively, ofBook)
 	// A Viterbi search of two states needs only the lead of music over speech, which the cost of a change bounds.
-	lead, bounds := make([]float32, len(lively)), make([]float32, len(lively))
-	ahead, quiet := float32(-changeInPause), 0
+	// Where the lead passes that bound, the frame is music or speech whatever follows.
+	const isMusic, isSpeech = 1, 2
+	settled, lead, quiet := make([]uint8, len(lively)), float32(-changeInPause), 0
+	settle := func(f int, bound float32) {
+		if f >= 0 && lead > bound {
+			settled[f] = isMusic
+		} else if f >= 0 && lead < -bound {
+			settled[f] = isSpeech
+		}
+		lead = max(-bound, min(bound, lead))
+	}
 	for f, v := range lively {
 		if quiet++; v >= 0 {
 			quiet = 0
 		}
-		if bounds[f] = changeInSound; quiet >= shortestPause {
-			bounds[f] = changeInPause
+		if quiet >= shortestPause {
+			settle(f-1, changeInPause)
+		} else {
+			settle(f-1, changeInSound)
 		}
-		if ahead = max(-bounds[f], min(bounds[f], ahead)); v >= 0 {
-			ahead += min(musicCeiling, musicShare*measures[f/blockFrames]) - v
+		if v >= 0 {
+			lead += min(musicCeiling, musicShare*measures[f/blockFrames]) - v
 		}
-		lead[f] = ahead
 	}
-	t.music = nil
-	for f, end, bound := len(lively)-1, -1, float32(changeInPause); f >= -1; f-- {
+	settle(len(lively)-1, changeInPause)
+	s.music = nil
+	for f, end := len(lively)-1, -1; f >= -1; f-- {
 		switch {
-		case end < 0 && f >= 0 && lead[f] > bound:
+		case end < 0 && f >= 0 && settled[f] == isMusic:
 			end = f + 1
-		case end >= 0 && (f < 0 || lead[f] < -bound):
-			t.markMusic(span{f + 1, end}, lively, measures[(end-1)/blockFrames])
+		case end >= 0 && (f < 0 || settled[f] == isSpeech):
+			s.markMusic(span{f + 1, end}, lively, measures[(end-1)/blockFrames])
 			end = -1
 		}
-		bound = bounds[max(0, f)]
 	}
 }
 
-func (t *track) markMusic(s span, lively []float32, measure float32) {
-	for s.begin < s.end && lively[s.begin] < 0 {
-		s.begin++
+func (s *sketch) markMusic(run span, lively []float32, measure float32) {
+	for run.begin < run.end && lively[run.begin] < 0 {
+		run.begin++
 	}
-	for s.begin < s.end && lively[s.end-1] < 0 {
-		s.end--
+	for run.begin < run.end && lively[run.end-1] < 0 {
+		run.end--
 	}
-	if mean, count := meanOfLoud(lively[s.begin:s.end]); count < shortestMusic && (count < shortestChime || mean > chimeShare*measure) {
+	if mean, count := meanOfLoud(lively[run.begin:run.end]); count < shortestMusic && (count < shortestChime || mean > chimeShare*measure) {
 		return
 	}
-	if t.music == nil {
-		t.music = make([]bool, len(t.frames))
+	if s.music == nil {
+		s.music = make([]bool, len(s.frames))
 	}
-	for f := s.begin; f < s.end; f++ {
-		t.music[f] = true
+	for f := run.begin; f < run.end; f++ {
+		s.music[f] = true
 	}
 }
 

@@ -66,11 +66,11 @@ func newStudio(t *testing.T, b *timedBook, seed uint64) *studio {
 	t.Helper()
 	timed := timedBy(t, b)
 	job := b.job
-	tracks, err := prepareTracks(t.Context(), job.Sounds)
+	tracks, err := job.tracksOf(t.Context(), job.Sounds)
 	must(t, err)
 	s := &studio{Rand: rand.New(rand.NewPCG(seed, uint64(len(job.Units)))), units: slices.Clone(job.Units), fate: map[int]mishap{}, before: map[int]Unit{}}
 	for sound, track := range tracks {
-		owners := slices.Repeat([]int{nobody}, len(track.frames))
+		owners := slices.Repeat([]int{nobody}, track.length())
 		for unit, p := range timed.Units {
 			for _, c := range p.Clips {
 				for f := frameAt(c.Begin); c.Sound == sound && f < min(len(owners), frameAt(c.End)); f++ {
@@ -91,7 +91,7 @@ func newStudio(t *testing.T, b *timedBook, seed uint64) *studio {
 				}
 			}
 			p := &s.parts[len(s.parts)-1]
-			p.frames = append(p.frames, plantedFrame{frame: track.frames[f], owner: owner, audible: track.isSpeech(f) && track.isVoiced(f)})
+			p.frames = append(p.frames, plantedFrame{frame: job.Sounds[sound].frames[f], owner: owner, audible: track.isSpeech(f) && track.isVoiced(f)})
 		}
 	}
 	return s
@@ -244,7 +244,7 @@ func tunes(t *testing.T) (music [][]frame) {
 		}
 		paths = append(paths, testenv.WriteFile(t, filepath.Join(t.TempDir(), "tune.wav"), data))
 	}
-	for _, sound := range hear(t, paths...) {
+	for _, sound := range listenToAll(t, paths...) {
 		music = append(music, sound.frames)
 	}
 	return music

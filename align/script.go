@@ -144,10 +144,12 @@ func (s *script) add(at slot, ids map[phone]int32) {
 	for i, l := range letters {
 		for half := range l.width() {
 			p := phone{around(i - 1), l.symbol, around(i + 1), uint8(half)}
-			if _, known := ids[p]; !known && !l.kind.isGap() {
-				ids[p], s.phones = int32(len(s.phones)), append(s.phones, p)
+			id, known := ids[p]
+			if !known && !l.kind.isGap() {
+				id = int32(len(s.phones))
+				ids[p], s.phones = id, append(s.phones, p)
 			}
-			s.kinds, s.rows = append(s.kinds, l.kind), append(s.rows, ids[p]*folds+int32(unit.fold))
+			s.kinds, s.rows = append(s.kinds, l.kind), append(s.rows, id*folds+int32(unit.fold))
 		}
 		if l.kind < optional && (at.copy == 0 || s.copies[at.copy-1].after < 0) {
 			s.letters = append(s.letters, l.symbol)
@@ -213,7 +215,9 @@ func (s *script) skipsText(first, end int) bool {
 
 // stateOffsets returns where in a unit's text each of its states lies; -1 between words.
 func stateOffsets(unit Unit) (offsets []int) {
-	for _, l := range spellUnit(unit) {
+	letters := spellUnit(unit)
+	offsets = make([]int, 0, 2*len(letters))
+	for _, l := range letters {
 		for range l.width() {
 			offsets = append(offsets, l.offset)
 		}

@@ -2,8 +2,10 @@ package align
 
 import (
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"dtbkit/audio"
@@ -25,6 +27,7 @@ const (
 type Sound struct {
 	duration time.Duration
 	frames   []frame
+	source   *source // in place of the frames, if it is deferred
 }
 
 type frame struct {
@@ -32,15 +35,36 @@ type frame struct {
 	levels [ticksPerFrame]uint8
 }
 
-func newSound(source audio.Span) *Sound {
-	samples, rate := source.End-source.Begin, int64(source.Recording.Rate)
-	return &Sound{duration: time.Duration(samples*1000/rate) * time.Millisecond, frames: make([]frame, (samples*framesPerSecond+rate-1)/rate)}
+func newSound(span audio.Span) *Sound {
+	return &Sound{duration: durationOf(span), frames: make([]frame, framesOf(span))}
+}
+
+func durationOf(span audio.Span) time.Duration {
+	return time.Duration((span.End-span.Begin)*1000/int64(span.Recording.Rate)) * time.Millisecond
+}
+
+func framesOf(span audio.Span) int {
+	rate := int64(span.Recording.Rate)
+	return int(((span.End-span.Begin)*framesPerSecond + rate - 1) / rate)
+}
+
+// length returns the number of frames.
+func (s *Sound) length() int {
+	if s.source != nil {
+		return framesOf(s.source.span)
+	}
+	return len(s.frames)
+}
+
+func framesIn(sounds []*Sound) (frames int) {
+	for _, s := range sounds {
+		frames += s.length()
+	}
+	return frames
 }
 
 // Duration returns the length of the recording.
 func (s *Sound) Duration() time.Duration { return s.duration }
-
-func (s *Sound) level(tick int) uint8 { return s.frames[tick/ticksPerFrame].levels[tick%ticksPerFrame] }
 
 // powerSteps maps the leading bits of a float32 power to its stored byte.
 var powerSteps = func() (table [1 << 14]uint8) {
@@ -60,13 +84,27 @@ const SoundVersion = 2
 
 const frameBytes = melBands + ticksPerFrame
 
+func appendFrames(data []byte, frames []frame) []byte {
+	data = slices.Grow(data, len(frames)*frameBytes)
+	for i := range frames {
+		data = append(append(data, frames[i].bands[:]...), frames[i].levels[:]...)
+	}
+	return data
+}
+
+func fillFrames(frames []frame, data []byte) {
+	for i := range frames {
+		stored := data[i*frameBytes:]
+		frames[i] = frame{[melBands]uint8(stored), [ticksPerFrame]uint8(stored[melBands:])}
+	}
+}
+
 // MarshalBinary implements encoding.BinaryMarshaler.
 func (s *Sound) MarshalBinary() ([]byte, error) {
-	data := binary.LittleEndian.AppendUint64(make([]byte, 0, 8+len(s.frames)*frameBytes), uint64(s.duration))
-	for i := range s.frames {
-		data = append(append(data, s.frames[i].bands[:]...), s.frames[i].levels[:]...)
+	if s.source != nil {
+		return nil, errors.New("a deferred sound cannot be stored")
 	}
-	return data, nil
+	return appendFrames(binary.LittleEndian.AppendUint64(nil, uint64(s.duration)), s.frames), nil
 }
 
 // UnmarshalBinary implements encoding.BinaryUnmarshaler, for data of the same SoundVersion.
@@ -78,10 +116,7 @@ func (s *Sound) UnmarshalBinary(data []byte) error {
 	if excess := time.Duration(count)*frameTime - duration; excess < 0 || excess > frameTime {
 		return fmt.Errorf("a stored sound of %d frames cannot last %v", count, duration)
 	}
-	s.duration, s.frames = duration, make([]frame, count)
-	for i := range s.frames {
-		stored := data[8+i*frameBytes:]
-		s.frames[i] = frame{[melBands]uint8(stored), [ticksPerFrame]uint8(stored[melBands:])}
-	}
+	*s = Sound{duration: duration, frames: make([]frame, count)}
+	fillFrames(s.frames, data[8:])
 	return nil
 }

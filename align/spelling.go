@@ -5,7 +5,9 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync/atomic"
 	"unicode"
+	"unicode/utf8"
 
 	"dtbkit/internal/prose"
 	"dtbkit/internal/roman"
@@ -60,7 +62,7 @@ type letter struct {
 
 // spell turns text into what is said for it, as far as can be told without knowing the language.
 func spell(text string, numerals diction) []letter {
-	s := speller{diction: numerals, japanese: strings.ContainsFunc(text, func(r rune) bool { return unicode.In(r, unicode.Hiragana, unicode.Katakana) })}
+	s := speller{diction: numerals, letters: make([]letter, 0, len(text)+2), japanese: strings.ContainsFunc(text, isKana)}
 	for s.offset < len(text) {
 		rest := text[s.offset:]
 		length := len(rest) - len(strings.TrimLeftFunc(rest, isInWord))
@@ -81,14 +83,23 @@ func spell(text string, numerals diction) []letter {
 }
 
 func isInWord(r rune) bool {
+	if r < utf8.RuneSelf {
+		return 'a' <= r|0x20 && r|0x20 <= 'z' || '0' <= r && r <= '9'
+	}
 	return unicode.In(r, unicode.Letter, unicode.Number, unicode.Mark, unicode.Cf)
 }
+
+func isKana(r rune) bool { return r >= 'ぁ' && unicode.In(r, unicode.Hiragana, unicode.Katakana) }
 
 type speller struct {
 	diction
 	letters  []letter
 	offset   int
 	japanese bool // the transliteration gives Han characters their Chinese sound, which is then no use
+
+	// The word in hand, composed, and where each rune came from.
+	runes   []rune
+	offsets []int
 }
 
 func (s *speller) last() *letter { return &s.letters[len(s.letters)-1] }
@@ -131,15 +142,8 @@ func (s *speller) word(word string) {
 		return
 	}
 	named, shortened := howSaid(word)
-	var runes []rune
-	var offsets []int
-	var composed norm.Iter
-	for composed.InitString(norm.NFC, word); !composed.Done(); {
-		at := composed.Pos()
-		for _, r := range string(composed.Next()) {
-			runes, offsets = append(runes, r), append(offsets, at)
-		}
-	}
+	s.compose(word)
+	runes, offsets := s.runes, s.offsets
 	for i := 0; i < len(runes); i++ {
 		r, at := runes[i], offsets[i]
 		if unicode.IsDigit(r) && (i == 0 || !unicode.IsDigit(runes[i-1])) {
@@ -179,6 +183,24 @@ func (s *speller) word(word string) {
 		}
 		if sounds != "" && hidesVowel(r, runes[i+1:]) {
 			s.add(hiddenVowel, optional, at)
+		}
+	}
+}
+
+func (s *speller) compose(word string) {
+	s.runes, s.offsets = s.runes[:0], s.offsets[:0]
+	const firstMark = 0x300
+	if !strings.ContainsFunc(word, func(r rune) bool { return r >= firstMark }) {
+		for at, r := range word {
+			s.runes, s.offsets = append(s.runes, r), append(s.offsets, at)
+		}
+		return
+	}
+	var composed norm.Iter
+	for composed.InitString(norm.NFC, word); !composed.Done(); {
+		at := composed.Pos()
+		for _, r := range string(composed.Next()) {
+			s.runes, s.offsets = append(s.runes, r), append(s.offsets, at)
 		}
 	}
 }
@@ -249,11 +271,21 @@ func howSaid(word string) (named, shortened bool) {
 // abjads write consonants and leave most vowels to the reader.
 var abjads = []*unicode.RangeTable{unicode.Arabic, unicode.Hebrew, unicode.Syriac}
 
+// transliterations keeps what was worked out for the characters in common use.
+var transliterations [1 << 16]atomic.Pointer[string]
+
 // transliterate gives a character's sound in a-z, digits and spaces, with ? for a letter that has no known one.
 func transliterate(r rune) string {
-	if r < 0x80 {
-		return string(unicode.ToLower(r))
+	if int(r) >= len(transliterations) {
+		return soundsOf(r)
 	}
+	if transliterations[r].Load() == nil {
+		transliterations[r].Store(new(soundsOf(r)))
+	}
+	return *transliterations[r].Load()
+}
+
+func soundsOf(r rune) string {
 	sounds := strings.Map(func(c rune) rune {
 		if c = unicode.ToLower(c); 'a' <= c && c <= 'z' || '0' <= c && c <= '9' || c == ' ' {
 			return c
@@ -276,6 +308,9 @@ func transliterate(r rune) string {
 // hidesVowel reports whether an unwritten vowel may follow r: after any consonant of an abjad, and
 // after one of the Indic and South-East Asian scripts that has no vowel sign or virama.
 func hidesVowel(r rune, after []rune) bool {
+	if r < 0x590 { // Hebrew comes first
+		return false
+	}
 	indic := r >= 0x900 && r <= 0x109F || unicode.Is(unicode.Khmer, r)
 	if !unicode.Is(unicode.Lo, r) || !indic && !unicode.In(r, abjads...) || strings.ContainsAny(transliterate(r), "aeiou") {
 		return false

@@ -32,33 +32,30 @@ const edgePause = 2 * framesPerSecond
 func newTape(tracks []*track, order []int, cuts []Clip) *tape {
 	t := &tape{order: order, starts: []int{0}}
 	for _, i := range order {
-		t.tracks, t.starts = append(t.tracks, tracks[i]), append(t.starts, t.starts[len(t.starts)-1]+len(tracks[i].frames))
+		t.tracks, t.starts = append(t.tracks, tracks[i]), append(t.starts, t.starts[len(t.starts)-1]+tracks[i].length())
 	}
 	t.steps = make([]step, 0, t.starts[len(order)]*7/8)
 	for place, track := range t.tracks {
-		quiet := make([]bool, len(track.frames))
+		quiet, music := make([]bool, track.length()), make([]bool, track.length())
 		for f := range quiet {
-			quiet[f] = !track.isSpeech(f)
+			quiet[f], music[f] = !track.isSpeech(f), track.isMusic(f)
 		}
 		silenceClicks(quiet)
-		music := slices.Clone(track.music)
 		for _, cut := range cuts {
 			for f := frameAt(cut.Begin); cut.Sound == order[place] && f < min(len(quiet), frameAt(cut.End)); f++ {
-				if quiet[f] = true; music != nil {
-					music[f] = false
-				}
+				quiet[f], music[f] = true, false
 			}
 		}
 		t.addPause(t.starts[place], edgePause)
 		for first, end := 0, 0; first < len(quiet); first = end {
-			for end < len(quiet) && quiet[end] == quiet[first] && (music == nil || music[end] == music[first]) {
+			for end < len(quiet) && quiet[end] == quiet[first] && music[end] == music[first] {
 				end++
 			}
-			if music != nil && music[first] {
+			if music[first] {
 				t.music, t.steps = append(t.music, len(t.steps)), append(t.steps, step{int32(t.starts[place] + first), int32(end - first)})
 				continue
 			}
-			if quiet[first] && (music != nil && (music[max(0, first-1)] || music[min(end, len(music)-1)]) || end-first >= shortestPause || first == 0 || end == len(quiet)) {
+			if quiet[first] && (music[max(0, first-1)] || music[min(end, len(music)-1)] || end-first >= shortestPause || first == 0 || end == len(quiet)) {
 				t.addPause(t.starts[place]+first, end-first)
 				continue
 			}

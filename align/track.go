@@ -1,315 +1,103 @@
 package align
 
 import (
-	"cmp"
 	"context"
-	"math"
-	"slices"
+	"fmt"
+	"time"
+)
 
-	"dtbkit/internal/kernel"
-	"dtbkit/internal/parallel"
+// track is a Sound made independent of its level, microphone and noise: all that aligning needs of it.
+// Its frames are plain bytes, so that they are stored and taken back without a copy.
+type track struct {
+	duration time.Duration
+	frames   []byte
+}
+
+// A frame of a track has its cepstra, which are signed; the level of each tick; and its marks.
+const (
+	levelsAt   = cepstra
+	marksAt    = levelsAt + ticksPerFrame
+	trackBytes = marksAt + 1
 )
 
 const (
-	// cepstra is how many cepstral coefficients describe a frame. The higher ones tell voices apart, not letters.
-	cepstra = 13
-	// contextFrames on each side are seen with a frame, in place of hand-made differences.
-	contextFrames = 3
-	inputSize     = cepstra * (2*contextFrames + 1)
-	// cepstrumScale is a standard deviation in the byte that stores a coefficient.
-	cepstrumScale = 20
-
-	// Loudness and timbre are judged anew for each block, from the blocks within reach of it. A shorter
-	// reach follows a change of level or narrator sooner, but starts to cancel the speech itself.
-	blockFrames = 4 * framesPerSecond
-	blockReach  = 4
-
-	// A tick is quiet when it lies this far below the speech around it, or this near the noise, in dB.
-	quietBelowSpeech, quietAboveNoise = 28, 7
-	// maskDB is how far below the mean of speech each band is masked, so that a clean recording,
-	// a noisy one and digital silence all look alike.
-	maskDB = 20
-	// neighbourWeight is the say that the next recording has in a block's timbre.
-	neighbourWeight = 0.3
+	speechMark = 1 << iota
+	musicMark  // also a chime, or noise
+	// voicedMark says that the frame is strong below 1 kHz, as a vowel is and a breath is not.
+	voicedMark
 )
 
-// track is a Sound made independent of its level, microphone and noise.
-type track struct {
-	*Sound
-	blocks  []*block
-	cepstra [][cepstra]int8
-	music   []bool // for each frame, whether it is music, a chime or noise; nil if none is
+func (t *track) length() int { return len(t.frames) / trackBytes }
 
-	meanLiveliness float32
-	loudFrames     int
+func (t *track) at(frame int) *[trackBytes]byte {
+	return (*[trackBytes]byte)(t.frames[frame*trackBytes:])
 }
 
-type block struct {
-	track      *track
-	first, end int
-	speech     float32 // the level of its speech
-	quiet      uint8   // the level below which a tick is quiet
-	voiced     uint8   // the low level from which a frame is voiced
-	*sums              // only while the track is prepared
+func (t *track) level(tick int) uint8 {
+	return t.at(tick / ticksPerFrame)[levelsAt+tick%ticksPerFrame]
 }
 
-type sums struct {
-	bands, cepstra moments
-	levels         histogram // without its music
-}
+func (t *track) isSpeech(frame int) bool { return t.at(frame)[marksAt]&speechMark != 0 }
+func (t *track) isMusic(frame int) bool  { return t.at(frame)[marksAt]&musicMark != 0 }
+func (t *track) isVoiced(frame int) bool { return t.at(frame)[marksAt]&voicedMark != 0 }
 
-// moments are running sums over speech frames.
-type moments struct {
-	count        float64
-	sum, squares [melBands]float32
-}
-
-func (m *moments) add(values []float32) {
-	m.count++
-	for i, v := range values {
-		m.sum[i] += v
-		m.squares[i] += float32(v * v)
+// isCopyOf goes by loudness, as all else depends on the recordings around a track.
+func (t *track) isCopyOf(other *track) bool {
+	same := t.length() == other.length()
+	for tick := 0; same && tick < t.length()*ticksPerFrame; tick++ {
+		same = t.level(tick) == other.level(tick)
 	}
+	return same
 }
 
-func (t *track) isQuiet(tick int) bool {
-	return t.level(tick) < t.blocks[tick/ticksPerFrame/blockFrames].quiet
-}
-
-func (t *track) isMusic(frame int) bool  { return t.music != nil && t.music[frame] }
-func (t *track) isSpeech(frame int) bool { return t.isLoud(frame) && !t.isMusic(frame) }
-
-// isVoiced reports whether a frame is strong below 1 kHz, as a vowel is and a breath is not.
-func (t *track) isVoiced(frame int) bool {
-	return t.frames[frame].lowLevel() >= t.blocks[frame/blockFrames].voiced
-}
-
-func (f *frame) lowLevel() uint8 { return slices.Max(f.bands[:melBands*2/5]) }
-
-func (t *track) isLoud(frame int) bool {
-	return !t.isQuiet(frame*ticksPerFrame) || !t.isQuiet(frame*ticksPerFrame+1)
-}
-
-func prepareTracks(ctx context.Context, sounds []*Sound) ([]*track, error) {
-	tracks := make([]*track, len(sounds))
-	var blocks []*block
-	var levels histogram
-	for i, sound := range sounds {
-		t := &track{Sound: sound, cepstra: make([][cepstra]int8, len(sound.frames))}
-		for first := 0; first < len(sound.frames); first += blockFrames {
-			t.blocks = append(t.blocks, &block{track: t, first: first, end: min(first+blockFrames, len(sound.frames)), sums: &sums{}})
-		}
-		levels.add(sound.frames)
-		tracks[i], blocks = t, append(blocks, t.blocks...)
+var inDeviations = func() (table [256]float32) {
+	for i := range table {
+		table[i] = float32(int8(i)) * (1.0 / cepstrumScale)
 	}
-	bookSpeech := levels.quantile(speechQuantile)
-	each := func(pass func(b *block, near []*block)) error {
-		return parallel.Each(ctx, len(blocks), func(i int) error {
-			pass(blocks[i], blocks[max(0, i-blockReach):min(len(blocks), i+blockReach+1)])
-			return nil
-		})
-	}
-	// Music hides the level of the noise, so what is quiet is settled again without it.
-	for pass := range 2 {
-		if pass > 0 && !slices.ContainsFunc(tracks, func(t *track) bool { return t.music != nil }) {
-			break
-		}
-		if err := cmp.Or(each((*block).countLevels), each(func(b *block, near []*block) { b.findQuiet(near, bookSpeech) }), findAllMusic(ctx, tracks, pass > 0)); err != nil {
-			return nil, err
-		}
-	}
-	defer func() {
-		for _, b := range blocks {
-			b.sums = nil
-		}
-	}()
-	return tracks, cmp.Or(each((*block).sumBands), each((*block).findVoiced), each((*block).sumCepstra), each((*block).normalise))
-}
-
-// The shares of ticks below the level of speech, and below that of noise.
-const speechQuantile, noiseQuantile = 0.9, 0.08
-
-type histogram struct {
-	counts [256]int32
-	total  int
-}
-
-func (h *histogram) add(frames []frame) {
-	for i := range frames {
-		for _, level := range frames[i].levels {
-			h.counts[level]++
-		}
-	}
-	h.total += len(frames) * ticksPerFrame
-}
-
-func (h *histogram) join(other *histogram) {
-	for level, count := range &other.counts {
-		h.counts[level] += count
-	}
-	h.total += other.total
-}
-
-func (b *block) countLevels([]*block) {
-	b.levels = histogram{}
-	for f := b.first; f < b.end; f++ {
-		if !b.track.isMusic(f) {
-			b.levels.add(b.track.frames[f : f+1])
-		}
-	}
-}
-
-func (h *histogram) quantile(share float64) float32 {
-	left := int(share * float64(h.total))
-	for level, count := range h.counts {
-		if left -= int(count); left < 0 {
-			return float32(level)
-		}
-	}
-	return 0
-}
-
-func (b *block) findQuiet(near []*block, bookSpeech float32) {
-	const (
-		// A recording shorter than this has too few pauses to show its own noise.
-		selfSufficient = 3 * framesPerSecond
-		// What lies further than this below the book's speech, in dB, is not a soft voice but a long silence.
-		softestVoice = 24
-		// Speech always has this much room above the threshold, in dB, however loud the noise.
-		leastRange = 9
-		// Below this level, about -85 dB, nothing is speech.
-		silence = 65
-	)
-	// The level may jump, so each side is measured alone, and the softer one counts.
-	var levels, before, after histogram
-	for _, other := range near {
-		own := &other.levels
-		if other.track == b.track || len(b.track.frames) < selfSufficient {
-			levels.join(own)
-		}
-		if other.track == b.track && other.first <= b.first {
-			before.join(own)
-		}
-		if other.track == b.track && other.first >= b.first {
-			after.join(own)
-		}
-	}
-	if levels.total == 0 && b.quiet > 0 {
-		return // nothing but music is near
-	}
-	speech, noise := levels.quantile(speechQuantile), levels.quantile(noiseQuantile)
-	for _, side := range []*histogram{&before, &after} {
-		if side.total > 2*blockFrames*ticksPerFrame {
-			speech = min(speech, side.quantile(speechQuantile))
-		}
-	}
-	speech = max(speech, bookSpeech-softestVoice*stepsPerDB)
-	b.speech = speech
-	margin := min(quietAboveNoise*stepsPerDB, (speech-noise)/4) // in loud noise, soft sounds lie just above it
-	b.quiet = uint8(max(silence, min(speech-leastRange*stepsPerDB, max(speech-quietBelowSpeech*stepsPerDB, noise+margin))))
-}
-
-func (b *block) sumBands([]*block) {
-	var bands [melBands]float32
-	for f := b.first; f < b.end; f++ {
-		if b.track.isSpeech(f) {
-			for i, band := range b.track.frames[f].bands {
-				bands[i] = float32(band)
-			}
-			b.bands.add(bands[:])
-		}
-	}
-}
-
-func (b *block) sumCepstra(near []*block) {
-	b.eachCepstrum(near, func(frame int, c []float32) {
-		if b.track.isSpeech(frame) {
-			b.cepstra.add(c)
-		}
-	})
-}
-
-func (b *block) findVoiced(near []*block) {
-	// belowMean is how far under the mean of speech, in dB, the strongest low band of a soft vowel may lie.
-	const belowMean = 4
-	mean, _ := b.pooled(near, func(other *block) *moments { return &other.bands })
-	b.voiced = uint8(max(0, slices.Max(mean[:melBands*2/5])-belowMean*stepsPerDB))
-}
-
-// pooled returns the mean and standard deviation of one kind of moments over the blocks near b.
-func (b *block) pooled(near []*block, kind func(*block) *moments) (mean, deviation [melBands]float32) {
-	// A block whose level differs by this much, in dB, has half the say.
-	const levelTolerance = 8
-	count := 1e-6
-	var sum, squares [melBands]float64
-	for _, other := range near {
-		m, apart := kind(other), float64(other.speech-b.speech)/(levelTolerance*stepsPerDB)
-		weight := 1 / (1 + apart*apart*apart*apart)
-		if other.track != b.track {
-			weight *= neighbourWeight
-		}
-		count += weight * m.count
-		for i := range sum {
-			sum[i], squares[i] = sum[i]+weight*float64(m.sum[i]), squares[i]+weight*float64(m.squares[i])
-		}
-	}
-	for i := range mean {
-		mean[i], deviation[i] = float32(sum[i]/count), float32(math.Sqrt(max(1, squares[i]/count-sum[i]*sum[i]/count/count)))
-	}
-	return mean, deviation
-}
-
-var (
-	cosines = func() (rows [melBands]kernel.Vector) {
-		for band := range rows {
-			for c := range cepstra {
-				rows[band][c] = float32(math.Cos(math.Pi * float64(c) * (float64(band) + 0.5) / melBands))
-			}
-		}
-		return rows
-	}()
-	// masked[256+d] is the level, above a mask, of the mask plus a power that lies d steps above it.
-	masked = func() (table [512]float32) {
-		for i := range table {
-			table[i] = float32(10 * stepsPerDB * math.Log10(1+math.Pow(10, float64(i-256)/10/stepsPerDB)))
-		}
-		return table
-	}()
-)
-
-func (b *block) eachCepstrum(near []*block, visit func(frame int, cepstrum []float32)) {
-	mean, _ := b.pooled(near, func(other *block) *moments { return &other.bands })
-	var mask [melBands]int
-	for i := range mask {
-		mask[i] = int(max(0, mean[i]-maskDB*stepsPerDB))
-	}
-	var bands [melBands]float32
-	var cepstrum kernel.Vector
-	for f := b.first; f < b.end; f++ {
-		for i, band := range b.track.frames[f].bands {
-			bands[i] = masked[256+int(band)-mask[i]]
-		}
-		kernel.Combine(&cepstrum, bands[:], cosines[:])
-		visit(f, cepstrum[:cepstra])
-	}
-}
-
-func (b *block) normalise(near []*block) {
-	mean, deviation := b.pooled(near, func(other *block) *moments { return &other.cepstra })
-	b.eachCepstrum(near, func(frame int, cepstrum []float32) {
-		for i, c := range cepstrum {
-			scaled := int((c-mean[i])*cepstrumScale/deviation[i]+1024.5) - 1024
-			b.track.cepstra[frame][i] = int8(max(-127, min(127, scaled)))
-		}
-	})
-}
+	return table
+}()
 
 // input gives a frame's cepstra with those around it, in standard deviations.
 func (t *track) input(frame int, out *[inputSize]float32) {
 	for k := range 2*contextFrames + 1 {
-		to := (*[cepstra]float32)(out[k*cepstra:])
-		for i, c := range &t.cepstra[max(0, min(len(t.cepstra)-1, frame+k-contextFrames))] {
-			to[i] = float32(c) * (1.0 / cepstrumScale)
+		to, from := (*[cepstra]float32)(out[k*cepstra:]), t.at(max(0, min(t.length()-1, frame+k-contextFrames)))
+		for i := range to {
+			to[i] = inDeviations[from[i]]
 		}
 	}
+}
+
+// tracksIn divides data among the sounds. It returns nil if that has another length.
+func tracksIn(data []byte, sounds []*Sound) (tracks []*track) {
+	if len(data) != framesIn(sounds)*trackBytes {
+		return nil
+	}
+	for _, sound := range sounds {
+		size := sound.length() * trackBytes
+		tracks, data = append(tracks, &track{sound.duration, data[:size]}), data[size:]
+	}
+	return tracks
+}
+
+// tracksOf takes the tracks of some sounds from the memo, or else hears and prepares them.
+func (job *Job) tracksOf(ctx context.Context, sounds []*Sound) ([]*track, error) {
+	var key string
+	if job.Memo != nil {
+		key = fmt.Sprintf("tracks-%x", digestOf(sounds).Sum(nil))
+		if tracks := tracksIn(job.Memo.Get(key), sounds); tracks != nil {
+			return tracks, nil
+		}
+	}
+	heard, err := hear(ctx, sounds, job.Memo, job.Listening)
+	if err != nil {
+		return nil, err
+	}
+	data, err := prepare(ctx, heard)
+	if err != nil {
+		return nil, err
+	}
+	if job.Memo != nil {
+		job.Memo.Put(key, data)
+	}
+	return tracksIn(data, sounds), nil
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 
-	"dtbkit/align"
 	"dtbkit/dtbook"
 	"dtbkit/internal/parallel"
 	"dtbkit/produce/internal/stage"
@@ -79,11 +78,12 @@ func build(ctx context.Context, o Options) (*Report, error) {
 		return nil, explainInherited(err, inherited)
 	}
 
-	var sounds []*align.Sound
-	if sounds, report.Decoder, err = listen(ctx, recordings, o.Decoder, form.cache, o.progress(Listening)); err != nil {
-		return nil, err
+	if len(recordings) > 0 {
+		if report.Decoder, err = o.Decoder.ForListening(); err != nil {
+			return nil, err
+		}
 	}
-	aligned, err := plan.align(ctx, sounds, recordings, o.Source, form.cache, o.progress(Aligning))
+	aligned, err := plan.align(ctx, recordings, report.Decoder, form.cache, o)
 	if err != nil {
 		return nil, err
 	}

@@ -9,19 +9,23 @@ import (
 	"unicode"
 
 	"dtbkit/align"
+	"dtbkit/audio"
 	"dtbkit/dtbook"
 	"dtbkit/edition"
 	"dtbkit/internal/cache"
 	"dtbkit/smil"
 )
 
-// align finds each unit's clips. With no sounds, none has any.
-func (p *plan) align(ctx context.Context, sounds []*align.Sound, recordings []recording, source string, store *cache.Cache, progress func(float64)) (*align.Result, error) {
-	if len(sounds) == 0 {
+// align finds each unit's clips. With no recordings, none has any.
+func (p *plan) align(ctx context.Context, recordings []recording, decoder audio.Decoder, store *cache.Cache, o Options) (*align.Result, error) {
+	if len(recordings) == 0 {
 		return &align.Result{Units: make([]align.Placement, len(p.pieces))}, nil
 	}
 	job := p.job
-	if job.Sounds, job.Progress = sounds, progress; store != nil {
+	for _, r := range recordings {
+		job.Sounds = append(job.Sounds, align.Deferred(r.sound, r.Digest, decoder))
+	}
+	if job.Listening, job.Progress = o.progress(Listening), o.progress(Aligning); store != nil {
 		job.Memo = store
 		defer store.Trim()
 	}
@@ -30,7 +34,7 @@ func (p *plan) align(ctx context.Context, sounds []*align.Sound, recordings []re
 		return nil, p.explainPins(conflict)
 	}
 	if errors.Is(err, align.ErrMismatch) {
-		return nil, fmt.Errorf("%s: %w; are they another book's? No book was written from %s", source, err, listNames(recordings[:len(recordings)-job.Pickups]))
+		return nil, fmt.Errorf("%s: %w; are they another book's? No book was written from %s", o.Source, err, listNames(recordings[:len(recordings)-job.Pickups]))
 	}
 	return result, err
 }

@@ -95,12 +95,12 @@ func countTexts(args []string) int {
 	return len(args)
 }
 
-// paceCollector trades memory for time, unless GOGC does. While aligning, the heap is large and nearly free of
-// pointers, so collecting often costs little. Checking the written book makes the peak of a long text.
+// paceCollector trades memory for time, unless GOGC does. From the first recording to the alignment, the heap is
+// large and nearly free of pointers, so collecting often costs little. Checking the written book makes the peak of a long text.
 func paceCollector(stage produce.Stage) {
 	switch {
 	case os.Getenv("GOGC") != "":
-	case stage == produce.Aligning:
+	case stage == produce.Preparing || stage == produce.Listening || stage == produce.Aligning:
 		debug.SetGCPercent(20)
 	case stage == produce.Writing:
 		debug.SetGCPercent(25)
