@@ -19,7 +19,8 @@ const (
 	// decoyLetters is the length of the wrong text that shows what chance can do.
 	decoyLetters = 1500
 	// maxMatches is how many places are kept for a window, for refrains and repeated passages.
-	maxMatches = 16
+	// Copies of the last one are kept too, up to maxCopies, as nothing but their order tells which is meant.
+	maxMatches, maxCopies = 16, 256
 	// matchSpacing is the distance in letters within which two matches are the same one.
 	matchSpacing = 60
 
@@ -185,7 +186,7 @@ func (w *window) keepBest() {
 	const farBehind, leastShare = 2.5, 0.5
 	slices.SortStableFunc(w.matches, func(a, b match) int { return cmp.Compare(b.clarity, a.clarity) })
 	for i, m := range w.matches {
-		if i == maxMatches || m.clarity < min(w.matches[0].clarity-farBehind, leastShare*w.matches[0].clarity) {
+		if i == maxCopies || i >= maxMatches && m.clarity < w.matches[i-1].clarity || m.clarity < min(w.matches[0].clarity-farBehind, leastShare*w.matches[0].clarity) {
 			w.matches = slices.Clone(w.matches[:i])
 			return
 		}

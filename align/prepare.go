@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"runtime/debug"
 	"slices"
+	"time"
 
 	"dtbkit/internal/kernel"
 	"dtbkit/internal/parallel"
@@ -120,6 +122,10 @@ func prepare(ctx context.Context, sounds []*Sound) ([]byte, error) {
 	}
 	if err := cmp.Or(each((*block).sumBands), each((*block).sumCepstra)); err != nil {
 		return nil, err
+	}
+	// A long book has its peak here, and the garbage of the passes above is too scattered to be used for the tracks.
+	if longBook := int(10 * time.Hour / frameTime); framesIn(sounds) > longBook {
+		debug.FreeOSMemory()
 	}
 	data := make([]byte, framesIn(sounds)*trackBytes)
 	for i, t := range tracksIn(data, sounds) {

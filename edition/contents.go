@@ -65,7 +65,8 @@ func (p *Play) Contents() *Contents {
 
 // label returns the words of e, and its sound as far as that is one unbroken clip.
 func (p *Play) label(e *dtbook.Node) ncx.Label {
-	label := ncx.Label{Text: dtbook.Label(e), Language: p.language(e)}
+	words := dtbook.Label(e)
+	label := ncx.Label{Text: words, Language: p.language(e, words)}
 	var end smil.Clip
 	for inner := range e.Walk() {
 		aside := inner != e && StructureOf(inner).Skippable
@@ -85,11 +86,11 @@ func (p *Play) label(e *dtbook.Node) ncx.Label {
 	return label
 }
 
-// language returns the language of the words in e, or "" if it is that of the book.
-func (p *Play) language(e *dtbook.Node) string {
+// language returns the language of the words that e holds, or "" if it is that of the book.
+func (p *Play) language(e *dtbook.Node, words string) string {
 	for child := range e.Elements() {
-		if words := dtbook.Label(child); words != "" && words == dtbook.Label(e) {
-			return p.language(child)
+		if words != "" && dtbook.Label(child) == words {
+			return p.language(child, words)
 		}
 	}
 	if language := e.Inherited("xml:lang"); !strings.EqualFold(language, p.edition.Language) && language != p.edition.Text.Tree.Root.Attr("xml:lang") {

@@ -38,7 +38,8 @@ func newPlan(text *dtbook.Document, units []dtbook.Unit, fixes *Fixes, fixesFile
 	if len(units) == 0 {
 		return nil, text.Tree.Errorf(text.Book(), "the book holds no text")
 	}
-	p := &plan{units: units, fixesFile: fixesFile, targets: map[string]fixTarget{}, pins: map[int]Pin{}}
+	p := &plan{units: units, fixesFile: fixesFile, targets: make(map[string]fixTarget, len(units)), pins: map[int]Pin{}}
+	p.pieces, p.job.Units = make([]piece, 0, len(units)), make([]align.Unit, 0, len(units))
 	fixed := map[string]bool{}
 	for _, pin := range fixes.Pins {
 		fixed[strings.TrimSpace(pin.ID)] = true

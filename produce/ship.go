@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"slices"
 
+	"golang.org/x/sync/errgroup"
+
 	"dtbkit/audio"
 	"dtbkit/daisy202"
 	"dtbkit/daisy3"
@@ -31,8 +33,10 @@ func (d delivery) ship(ctx context.Context, book *edition.Edition, to *stage.Sta
 		if err != nil {
 			return nil, err
 		}
+		var flushing errgroup.Group
+		flushing.Go(func() error { return to.Flush(ctx) })
 		faults, err := selfCheck(ctx, to.Book(), book.Text, written.measured, d.original != nil && d.format == EPUB3 && !book.AudioOnly)
-		return append(warnings, faults...), err
+		return append(warnings, faults...), cmp.Or(err, flushing.Wait())
 	})
 	if err != nil {
 		return err

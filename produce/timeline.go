@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -73,6 +74,11 @@ type layout struct {
 
 func layOut(p *plan, result *align.Result, names []string, report *Report) edition.Timeline {
 	l := layout{edition.NewTimeline(), names, report}
+	count := 0
+	for _, at := range p.pieces {
+		count += max(1, len(at.words))
+	}
+	report.Units = slices.Grow(report.Units, count)
 	last := make([]dtbook.Unit, len(p.pieces)) // the last sync unit of each piece
 	for i, at := range p.pieces {
 		placement := result.Units[i]

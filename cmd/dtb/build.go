@@ -5,7 +5,6 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
-	"runtime/debug"
 	"slices"
 	"strings"
 
@@ -58,10 +57,7 @@ OUT is a folder, or a file that ends in .zip or .epub.`,
 		shown := newProgress(cmd)
 		texts := countTexts(args)
 		options.Source, options.MoreSources, options.Audio = args[0], args[1:texts], args[texts:]
-		options.Progress = func(stage produce.Stage, done float64) {
-			paceCollector(stage)
-			shown.show(string(stage), done)
-		}
+		options.Progress = func(stage produce.Stage, done float64) { shown.show(string(stage), done) }
 		report, err := produce.Build(cmd.Context(), options)
 		if shown.clear(); report != nil {
 			printWarnings(cmd.ErrOrStderr(), report, options)
@@ -93,20 +89,6 @@ func countTexts(args []string) int {
 		}
 	}
 	return len(args)
-}
-
-// paceCollector trades memory for time, unless GOGC does. From the first recording to the alignment, the heap is
-// large and nearly free of pointers, so collecting often costs little. Checking the written book makes the peak of a long text.
-func paceCollector(stage produce.Stage) {
-	switch {
-	case os.Getenv("GOGC") != "":
-	case stage == produce.Preparing || stage == produce.Listening || stage == produce.Aligning:
-		debug.SetGCPercent(20)
-	case stage == produce.Writing:
-		debug.SetGCPercent(25)
-	default:
-		debug.SetGCPercent(100)
-	}
 }
 
 // addBuildFlags adds the flags that say how any book is built. Call settle once they are parsed.

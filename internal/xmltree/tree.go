@@ -211,5 +211,13 @@ func Collapse(s string) string {
 	if s = strings.TrimFunc(s, IsSpace); !strings.ContainsAny(s, "\n\t\r") && !strings.Contains(s, "  ") {
 		return s
 	}
-	return strings.Join(strings.FieldsFunc(s, IsSpace), " ")
+	var out strings.Builder
+	out.Grow(len(s))
+	for word := range strings.FieldsFuncSeq(s, IsSpace) {
+		if out.Len() > 0 {
+			out.WriteByte(' ')
+		}
+		out.WriteString(word)
+	}
+	return out.String()
 }

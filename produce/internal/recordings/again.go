@@ -9,7 +9,10 @@ import (
 	"hash/crc32"
 	"io"
 	"os"
+	"sync"
 
+	"dtbkit/audio"
+	"dtbkit/internal/parallel"
 	"dtbkit/internal/version"
 )
 
@@ -25,10 +28,20 @@ type memo struct {
 func (p Preparer) Prepare(ctx context.Context, source Source, name string) (*Prepared, error) {
 	path, sourceDigest := p.Stage.Scratch(name), ""
 	if p.Cache != nil && p.Stage.Replaces() && p.Form != Lossless {
+		// Most recordings go into a book as they are, and one long file would leave a core idle.
+		var measuring sync.WaitGroup
+		var sound *audio.Recording
+		if source.open == nil {
+			measuring.Go(func() { sound, _ = parallel.UnlessStopped(ctx, source.measured) })
+		}
 		sourceDigest, _ = digestOf(ctx, source.Open) // making it will tell why it cannot be read
+		measuring.Wait()
 		var known memo
 		if json.Unmarshal(p.Cache.Get(p.key(sourceDigest)), &known) == nil && p.Stage.Reuse(ctx, known.Size, known.Checksum, path) {
-			sound, err := measureResult(ctx, path, source)
+			var err error
+			if sound == nil || known.Digest != sourceDigest {
+				sound, err = measureResult(ctx, path, source)
+			}
 			return &Prepared{sound, func() (io.ReadCloser, error) { return os.Open(path) }, known.Account}, err
 		}
 	}

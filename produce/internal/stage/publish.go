@@ -27,8 +27,10 @@ func (s *Stage) Publish(ctx context.Context, writeReport func(io.Writer) error, 
 			return err
 		}
 	}
-	if err := flush(ctx, s.Book()); err != nil {
-		return fmt.Errorf("cannot write the book %s: %w", s.to.Output, causeOf(err))
+	if !s.flushed || filepath.IsLocal(inBook) {
+		if err := s.Flush(ctx); err != nil {
+			return err
+		}
 	}
 	turn, err := takeTurn(ctx, s.target)
 	if err != nil {
@@ -137,6 +139,15 @@ func (s *Stage) settle() {
 	}
 	os.Remove(s.beside(report, "old"))
 	os.Remove(s.beside(report, "new"))
+}
+
+// Flush forces the written book to disk. Publish does so too, unless the wait was spent earlier, beside other work.
+func (s *Stage) Flush(ctx context.Context) error {
+	if err := flush(ctx, s.Book()); err != nil {
+		return fmt.Errorf("cannot write the book %s: %w", s.to.Output, causeOf(err))
+	}
+	s.flushed = true
+	return nil
 }
 
 // flush forces a file, or a folder's files, to disk, so that a power cut cannot leave them empty under their final names.

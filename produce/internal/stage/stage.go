@@ -38,6 +38,7 @@ type Stage struct {
 
 	changing  sync.Mutex
 	discarded bool
+	flushed   bool
 }
 
 var leftoverName = regexp.MustCompile(`(?s)^\.(.+)\.dtb-(\d+|turn)$`)
