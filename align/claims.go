@@ -17,8 +17,9 @@ const (
 	// claimWindows is how many windows of a recording are looked for in the whole text, and
 	// claimBudget how many of all recordings: each costs time in proportion to the book.
 	claimWindows, claimBudget = 8, 1024
-	// claimBatch is how many of those show whether looking for more is worth it.
-	claimBatch = 128
+	// claimBatch is how many of those show whether looking for more is worth it. In a long text, where
+	// they would come to more than batchBudget in windows times letters, they are fewer.
+	claimBatch, batchBudget = 128, 30_000_000
 )
 
 // claim is the text, in letters, that a recording alone points at. Its weight is 0 if it points nowhere, or at several places.
@@ -46,19 +47,22 @@ func (a *aligner) claims(ctx context.Context, isLost func(place int) bool) ([]cl
 	}
 	// A long recording without an anchor is the likeliest to be out of place. A short one often just has too little to go by.
 	slices.SortStableFunc(lost, func(x, y int) int { return cmp.Compare(len(own[y]), len(own[x])) })
-	var pending []*window
+	// A window that is sure of a place nearby may be as sure of others, and must show that it is not before its recording moves.
+	var nearby, pending []*window
 	for _, place := range lost {
 		windows := own[place]
 		count := min(claimWindows, len(windows))
 		own[place] = make([]window, count)
 		for i := range count {
 			own[place][i] = windows[i*(len(windows)-1)/max(1, count-1)]
-			if w := &own[place][i]; !w.searchedAll && len(pending) < claimBudget {
+			if w := &own[place][i]; !w.searchedAll && w.isSure() && len(nearby) < claimBudget {
+				nearby = append(nearby, w)
+			} else if !w.searchedAll && len(pending) < claimBudget {
 				pending = append(pending, w)
 			}
 		}
 	}
-	err := a.locateAnywhere(ctx, pending)
+	err := cmp.Or(a.locateAnywhere(ctx, nearby), a.locateAnywhere(ctx, pending))
 	claims := make([]claim, len(own))
 	for place, windows := range own {
 		claims[place] = claimOf(windows)
@@ -68,7 +72,8 @@ func (a *aligner) claims(ctx context.Context, isLost func(place int) bool) ([]cl
 
 // locateAnywhere looks for windows in the whole text, a batch at a time, until a batch has none that is astray.
 func (a *aligner) locateAnywhere(ctx context.Context, windows []*window) error {
-	for batch := range slices.Chunk(windows, claimBatch) {
+	size := max(2*kernel.Lanes, min(claimBatch, batchBudget/len(a.text.letters)/kernel.Lanes*kernel.Lanes))
+	for batch := range slices.Chunk(windows, size) {
 		groups := slices.Collect(slices.Chunk(batch, kernel.Lanes))
 		err := parallel.Each(ctx, len(groups), func(g int) error {
 			locate(&a.scorer, groups[g], 0, len(a.text.letters))

@@ -21,17 +21,6 @@ func realPath(path string) string {
 	return filepath.Join(realPath(filepath.Dir(path)), filepath.Base(path))
 }
 
-// within reports whether path is the file or folder that info describes, or lies in it.
-func within(path string, info fs.FileInfo) bool {
-	for ; ; path = filepath.Dir(path) {
-		if here, err := os.Stat(path); err == nil && os.SameFile(here, info) {
-			return true
-		}
-		if filepath.Dir(path) == path {
-			return false
-		}
-	}
-}
 
 // Target is where a book and its report go.
 type Target struct {
@@ -42,13 +31,8 @@ type Target struct {
 
 // check refuses an output that would destroy anything but an earlier book of ours.
 func (t Target) check(inputs []string) error {
-	for _, output := range []string{t.Output, t.Report} {
-		info, err := os.Stat(output)
-		for _, input := range inputs {
-			if err == nil && input != "" && (within(realPath(input), info) || within(realPath(filepath.Dir(input)), info)) {
-				return usage.Errorf("cannot write to %s: it is, or holds, the input %s; choose another place", output, input)
-			}
-		}
+	if err := t.checkInputs(inputs); err != nil {
+		return err
 	}
 	if info, err := os.Stat(t.Report); err == nil && !info.Mode().IsRegular() || realPath(t.Report) == realPath(t.Output) {
 		return usage.Errorf("cannot write the report to %s: it is not a file", t.Report)
@@ -69,6 +53,39 @@ func (t Target) check(inputs []string) error {
 		return nil
 	}
 	return t.checkEarlier(os.DirFS(t.Output), "folder")
+}
+
+// checkInputs refuses an output that is an input, or a folder above one, under any name. It looks at each
+// folder once, as a book may have thousands of recordings.
+func (t Target) checkInputs(inputs []string) error {
+	outputs := map[string]fs.FileInfo{}
+	for _, output := range []string{t.Output, t.Report} {
+		if info, err := os.Stat(output); err == nil {
+			outputs[output] = info
+		}
+	}
+	resolved, cleared := map[string]bool{}, map[string]bool{}
+	for _, input := range inputs {
+		if input == "" || len(outputs) == 0 {
+			continue
+		}
+		for _, named := range []string{input, filepath.Dir(input)} {
+			if resolved[named] {
+				continue
+			}
+			resolved[named] = true
+			for path := realPath(named); !cleared[path]; path = filepath.Dir(path) {
+				here, err := os.Stat(path)
+				for output, info := range outputs {
+					if err == nil && os.SameFile(here, info) {
+						return usage.Errorf("cannot write to %s: it is, or holds, the input %s; choose another place", output, input)
+					}
+				}
+				cleared[path] = true
+			}
+		}
+	}
+	return nil
 }
 
 func (t Target) checkZip() error {
