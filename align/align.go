@@ -11,6 +11,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync"
 	"time"
 )
 
@@ -263,9 +264,6 @@ func newAligner(ctx context.Context, job Job, starter *stats) (*aligner, error) 
 	}
 	markLabels(job.Units)
 	a := &aligner{job: job, par: leastPar, moved: make([]bool, len(job.Sounds)), recalled: make([]bool, len(job.Sounds)), starter: starter, done: counter{report: job.Progress, total: float64(rounds + 3)}}
-	if a.text = newScript(job.Units, job.Asides); len(a.text.letters) == 0 {
-		return nil, fmt.Errorf("%w: the text has nothing to read", ErrMismatch)
-	}
 	var err error
 	if a.tracks, err = job.tracksOf(ctx, job.Sounds); err != nil {
 		return nil, err
@@ -274,7 +272,13 @@ func newAligner(ctx context.Context, job Job, starter *stats) (*aligner, error) 
 	for i := range order {
 		order[i] = i
 	}
-	if a.tape = newTape(a.tracks, order, job.Cuts); len(a.tape.steps) == 1 {
+	var spelling sync.WaitGroup
+	spelling.Go(func() { a.text = newScript(job.Units, job.Asides) })
+	a.tape = newTape(a.tracks, order, job.Cuts)
+	if spelling.Wait(); len(a.text.letters) == 0 {
+		return nil, fmt.Errorf("%w: the text has nothing to read", ErrMismatch)
+	}
+	if len(a.tape.steps) == 1 {
 		return nil, fmt.Errorf("%w: they are silent", ErrMismatch)
 	}
 	a.done.add(1)

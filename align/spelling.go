@@ -62,7 +62,7 @@ type letter struct {
 
 // spell turns text into what is said for it, as far as can be told without knowing the language.
 func spell(text string, numerals diction) []letter {
-	s := speller{diction: numerals, letters: make([]letter, 0, len(text)+2), japanese: strings.ContainsFunc(text, isKana)}
+	s := speller{runes: make([]rune, 0, 32), offsets: make([]int, 0, 32), diction: numerals, letters: make([]letter, 0, len(text)+2), japanese: strings.ContainsFunc(text, isKana)}
 	for s.offset < len(text) {
 		rest := text[s.offset:]
 		length := len(rest) - len(strings.TrimLeftFunc(rest, isInWord))

@@ -11,7 +11,6 @@ import (
 	"os"
 	"sync"
 
-	"dtbkit/audio"
 	"dtbkit/internal/parallel"
 	"dtbkit/internal/version"
 )
@@ -19,61 +18,75 @@ import (
 // memo is what the cache keeps of a prepared recording: enough to know it among the files of a book.
 type memo struct {
 	Account
-	Size     int64
-	Checksum uint32
+	Result fingerprint
 }
 
 // Prepare puts a recording in the stage, under a name that no other has. It takes the file of the
 // replaced book if that was made from the same bytes, so a rebuild encodes and writes nothing twice.
 func (p Preparer) Prepare(ctx context.Context, source Source, name string) (*Prepared, error) {
-	path, sourceDigest := p.Stage.Scratch(name), ""
+	path := p.Stage.Scratch(name)
 	if p.Cache != nil && p.Stage.Replaces() && p.Form != Lossless {
-		// Most recordings go into a book as they are, and one long file would leave a core idle.
-		var measuring sync.WaitGroup
-		var sound *audio.Recording
-		if source.open == nil {
-			measuring.Go(func() { sound, _ = parallel.UnlessStopped(ctx, source.measured) })
-		}
-		sourceDigest, _ = digestOf(ctx, source.Open) // making it will tell why it cannot be read
-		measuring.Wait()
-		var known memo
-		if json.Unmarshal(p.Cache.Get(p.key(sourceDigest)), &known) == nil && p.Stage.Reuse(ctx, known.Size, known.Checksum, path) {
-			var err error
-			if sound == nil || known.Digest != sourceDigest {
-				sound, err = measureResult(ctx, path, source)
-			}
-			return &Prepared{sound, func() (io.ReadCloser, error) { return os.Open(path) }, known.Account}, err
+		if r, err := p.reuse(ctx, source, path); r != nil {
+			return r, err
 		}
 	}
 	r, verbatim, err := p.make(ctx, source, path)
 	if err != nil || p.Cache == nil {
 		return r, err
 	}
-	digest, checksum := sha256.New(), crc32.NewIEEE()
-	size, err := readAll(ctx, io.MultiWriter(digest, checksum), r.Open)
+	digest := sha256.New()
+	result, err := fingerprintOf(ctx, r.Open, digest)
 	if r.Digest = hex.EncodeToString(digest.Sum(nil)); err != nil || p.Form == Lossless {
 		return r, err
 	}
-	if verbatim {
-		sourceDigest = r.Digest
-	} else if sourceDigest == "" {
-		if sourceDigest, err = digestOf(ctx, source.Open); err != nil {
+	given := result
+	if !verbatim {
+		if given, err = fingerprintOf(ctx, source.Open); err != nil {
 			return nil, err
 		}
 	}
-	entry, err := json.Marshal(memo{r.Account, size, checksum.Sum32()})
-	p.Cache.Put(p.key(sourceDigest), entry)
+	entry, err := json.Marshal(memo{r.Account, result})
+	p.Cache.Put(p.key(given), entry)
 	return r, err
 }
 
-func (p Preparer) key(sourceDigest string) string {
-	return fmt.Sprintf("prepared-%x", sha256.Sum256(fmt.Appendln(nil, sourceDigest, p.Form, version.Number)))
+// reuse returns nil if the replaced book has no file that was made from the source.
+func (p Preparer) reuse(ctx context.Context, source Source, path string) (*Prepared, error) {
+	given, unread := fingerprintOf(ctx, source.Open) // making it will tell why it cannot be read
+	var known memo
+	if unread != nil || json.Unmarshal(p.Cache.Get(p.key(given)), &known) != nil {
+		return nil, nil
+	}
+	r := &Prepared{Open: func() (io.ReadCloser, error) { return os.Open(path) }, Account: known.Account}
+	// Most recordings go into a book as they are, and one long file would leave a core idle.
+	var measuring sync.WaitGroup
+	if known.Result == given && source.open == nil {
+		measuring.Go(func() { r.Sound, _ = parallel.UnlessStopped(ctx, source.measured) })
+	}
+	reused := p.Stage.Reuse(ctx, known.Result.Size, known.Result.IEEE, path)
+	if measuring.Wait(); !reused {
+		return nil, nil
+	}
+	var err error
+	if r.Sound == nil {
+		r.Sound, err = measureResult(ctx, path, source)
+	}
+	return r, err
 }
 
-func digestOf(ctx context.Context, open func() (io.ReadCloser, error)) (string, error) {
-	digest := sha256.New()
-	if _, err := readAll(ctx, digest, open); err != nil {
-		return "", err
-	}
-	return hex.EncodeToString(digest.Sum(nil)), nil
+func (p Preparer) key(source fingerprint) string {
+	return fmt.Sprintf("prepared-%x", sha256.Sum256(fmt.Appendln(nil, source, p.Form, version.Number)))
+}
+
+// fingerprint tells a source that has changed from one that has not. Its two checksums take a fifth of the time of SHA-256, or less.
+type fingerprint struct {
+	Size             int64
+	IEEE, Castagnoli uint32
+}
+
+// fingerprintOf also gives the bytes to any others who want them.
+func fingerprintOf(ctx context.Context, open func() (io.ReadCloser, error), others ...io.Writer) (fingerprint, error) {
+	ieee, castagnoli := crc32.NewIEEE(), crc32.New(crc32.MakeTable(crc32.Castagnoli))
+	size, err := readAll(ctx, io.MultiWriter(append(others, ieee, castagnoli)...), open)
+	return fingerprint{size, ieee.Sum32(), castagnoli.Sum32()}, err
 }

@@ -1,6 +1,7 @@
 package stage
 
 import (
+	"context"
 	"errors"
 	"io/fs"
 	"os"
@@ -8,6 +9,7 @@ import (
 	"slices"
 
 	"dtbkit/internal/litter"
+	"dtbkit/internal/parallel"
 	"dtbkit/internal/zipfile"
 	"dtbkit/produce/internal/usage"
 )
@@ -20,7 +22,6 @@ func realPath(path string) string {
 	}
 	return filepath.Join(realPath(filepath.Dir(path)), filepath.Base(path))
 }
-
 
 // Target is where a book and its report go.
 type Target struct {
@@ -64,17 +65,18 @@ func (t Target) checkInputs(inputs []string) error {
 			outputs[output] = info
 		}
 	}
-	resolved, cleared := map[string]bool{}, map[string]bool{}
-	for _, input := range inputs {
-		if input == "" || len(outputs) == 0 {
-			continue
+	if len(outputs) == 0 {
+		return nil
+	}
+	files, _ := parallel.Map(context.Background(), len(inputs), func(i int) string { return realPath(inputs[i]) })
+	folders, cleared := map[string]string{}, map[string]bool{}
+	for i, input := range inputs {
+		folder := filepath.Dir(input)
+		if folders[folder] == "" {
+			folders[folder] = realPath(folder)
 		}
-		for _, named := range []string{input, filepath.Dir(input)} {
-			if resolved[named] {
-				continue
-			}
-			resolved[named] = true
-			for path := realPath(named); !cleared[path]; path = filepath.Dir(path) {
+		for _, path := range []string{files[i], folders[folder]} {
+			for ; input != "" && !cleared[path]; path = filepath.Dir(path) {
 				here, err := os.Stat(path)
 				for output, info := range outputs {
 					if err == nil && os.SameFile(here, info) {
