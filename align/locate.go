@@ -136,7 +136,8 @@ func locate(s *scorer, windows []*window, first, end int) {
 	l := &locator{}
 	l.load(s, windows)
 	var mean, deviation [kernel.Lanes]float64
-	l.scan(s.text.decoy(), func(i int, costs *[kernel.Lanes]int16) {
+	decoy := s.text.decoy()
+	l.scan(decoy, func(i int, costs *[kernel.Lanes]int16) {
 		for lane, cost := range costs {
 			if i >= windowSteps/2 { // earlier, too little text has gone by to fill a window
 				mean[lane] += float64(cost) / decoyLetters
@@ -158,10 +159,15 @@ func locate(s *scorer, windows []*window, first, end int) {
 			w.searched, w.searchedAll, w.matches = true, end-first == len(s.text.letters), nil
 		}
 	}
-	l.scan(s.text.letters[first:end], func(i int, costs *[kernel.Lanes]int16) {
+	// The padding of a short window gains by running through letters, so it needs some before the first ones too.
+	letters, lead := s.text.letters[first:end], 0
+	if first == 0 {
+		letters, lead = slices.Concat(decoy[:windowSteps/2], letters), windowSteps/2
+	}
+	l.scan(letters, func(i int, costs *[kernel.Lanes]int16) {
 		for lane, cost := range costs {
-			if cost < bar[lane] {
-				windows[lane].note(match{first + i, float32(float64(int(bar[lane])-int(cost)) / deviation[lane])})
+			if cost < bar[lane] && i >= lead {
+				windows[lane].note(match{first + i - lead, float32(float64(int(bar[lane])-int(cost)) / deviation[lane])})
 			}
 		}
 	})

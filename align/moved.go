@@ -80,17 +80,18 @@ func (a *aligner) placeMoved(ctx context.Context, readings []reading, fresh *fre
 // dropLookalikes leaves out a single unit found amid other speech when about as much speech lies unexplained at its own
 // place. It is then likelier to be said there in other words, and to resemble something here.
 func (a *aligner) dropLookalikes(readings []reading, passages []passage, taken []bool) []passage {
-	atHome := map[int]int{}
+	atHome, homes := map[int]int{}, map[int][]stretch{}
 	for i, r := range readings {
 		if r.slot == extraSpeech || r.slot >= 0 && !taken[a.text.slots[r.slot].unit] {
 			for _, slot := range a.slotsBeside(readings, span{i, i + 1}, taken, fewUnread) {
-				atHome[slot] += r.end - r.begin
+				atHome[slot], homes[slot] = atHome[slot]+r.end-r.begin, append(homes[slot], r.stretch)
 			}
 		}
 	}
 	return slices.DeleteFunc(passages, func(p passage) bool {
 		r := p.readings[0]
-		return p.amid && len(p.readings) == 1 && 2*atHome[r.slot] > r.sound && atHome[r.slot] < 4*r.sound
+		isHome := slices.ContainsFunc(homes[r.slot], func(home stretch) bool { return home.begin < r.end && r.begin < home.end })
+		return p.amid && !isHome && len(p.readings) == 1 && 2*atHome[r.slot] > r.sound && atHome[r.slot] < 4*r.sound
 	})
 }
 
