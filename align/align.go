@@ -361,12 +361,18 @@ func (a *aligner) explain(ctx context.Context, readings []reading) (_ []reading,
 	if err != nil {
 		return nil, err
 	}
+	if mended, err = a.peel(ctx, mended); err != nil {
+		return nil, err
+	}
 	// Mending frees speech and text, and knows nothing of takes.
 	mended = a.dropScraps(a.dropStrayMarkers(mended))
 	if readings, err = a.placeMoved(ctx, mended, a.freedBy(readings, mended)); err != nil {
 		return nil, err
 	}
-	return a.preferLastTakes(ctx, readings)
+	if readings, err = a.preferLastTakes(ctx, readings); err != nil {
+		return nil, err
+	}
+	return readings, a.doubtTwins(ctx, readings)
 }
 
 // place reads the whole book with the adapted model, and again while that puts more recordings in order.

@@ -64,7 +64,9 @@ func (a *aligner) confidence(readings []reading, i int) float64 {
 		const heldIn = 2
 		risk -= heldIn
 	}
-	if r.rivalled && r.pin == nil {
+	// The weights were fitted on few readings that fit no better than speech with no text.
+	forced := r.gain() < 0 && 2*r.firm > r.sound && !a.text.unitOf(r.slot).isLabel && a.text.slots[r.slot].role != Marker
+	if (r.rivalled || forced) && r.pin == nil {
 		const unsureOfTake = -2
 		risk = max(risk, unsureOfTake)
 	}

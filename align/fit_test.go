@@ -69,9 +69,13 @@ func TestFitWeights(t *testing.T) {
 		must(t, taught.adapt(t.Context()))
 		for seed := range uint64(8) {
 			job, edits := misread(b.job, timedBy(t, b), firstSeed+seed)
+			known := job.readSurvey(taught.save())
+			for i := range job.Units {
+				job.Units[i].diction = known.Dictions[i]
+			}
 			a, err := newAligner(t.Context(), job, nil)
 			must(t, err)
-			a.restore(taught.save())
+			a.restore(known)
 			a.vouched = true
 			must(t, a.settle(t.Context()))
 			must(t, a.learnHabits(t.Context()))
@@ -80,7 +84,7 @@ func TestFitWeights(t *testing.T) {
 	}
 	edge, lapse := regressEdges(edges), regress(slices.Concat(lapses, unedited), len(lapseKinds))
 	// The constants are set by the length of list that a producer will hear through.
-	const doubtfulClean, doubtfulRough, notesAnHour = 0.0275, 0.05, 12
+	const doubtfulClean, doubtfulRough, notesAnHour = 0.026, 0.05, 12
 	cut := math.Log((1 - doubtBelow) / doubtBelow)
 	shift(edge, cut-max(riskAt(edge, ordinary["clean"], doubtfulClean*float64(len(ordinary["clean"]))), riskAt(edge, ordinary["rough"], doubtfulRough*float64(len(ordinary["rough"])))))
 	shift(lapse, -riskAt(lapse, unedited, notesAnHour*hours))

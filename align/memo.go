@@ -23,7 +23,7 @@ type Memo interface {
 }
 
 // methodVersion changes whenever a track or a survey would come out differently.
-const methodVersion = 2
+const methodVersion = 3
 
 // digestOf begins a key for what this version makes of some sounds.
 func digestOf(sounds []*Sound) hash.Hash {

@@ -117,7 +117,9 @@ func (a *aligner) findPassages(ctx context.Context, trials []span, slots []int, 
 		if len(candidates[i]) == 0 {
 			return nil
 		}
-		readings := a.reread(trials[i], candidates[i], false, nil)
+		s := a.fork(1)
+		s.unordered = true
+		readings := s.reread(trials[i], candidates[i], false, nil)
 		chance := least.perChance * float32(math.Log(float64(len(slots))*float64(1+(trials[i].end-trials[i].begin)/framesPerSecond)))
 		for first, end := 0, 1; first < len(readings); first, end = end, end+1 {
 			for end < len(readings) && a.text.follows(readings[end-1].slot, readings[end].slot) {
@@ -134,13 +136,15 @@ func (a *aligner) findPassages(ctx context.Context, trials []span, slots []int, 
 			for len(run) > 0 && isForced(&run[len(run)-1]) {
 				run = run[:len(run)-1]
 			}
-			p, sound, firm := passage{readings: run}, 0, 0
+			p, sound, firm, voiced := passage{readings: run}, 0, 0, 0
 			for _, r := range run {
-				p.gain, sound, firm = p.gain+r.gain(), sound+r.sound, firm+r.firm
+				p.gain, sound, firm, voiced = p.gain+r.gain(), sound+r.sound, firm+r.firm, voiced+a.tape.voicedIn(span{r.begin, r.end})
 			}
 			// Speech that is this passage and nothing else is far less likely to be chance.
-			p.amid = 5*sound <= 4*a.tape.soundIn(trials[i].begin, trials[i].end)
-			proven := p.gain > least.gain+chance && (least.mayBeShort || sound > 3*framesPerSecond) ||
+			p.amid = 5*voiced <= 4*a.tape.voicedIn(trials[i])
+			const wellRead = 0.85 // of par; it makes up for being short
+			isPlain := p.gain > 3*(least.gain+chance) && p.gain > wellRead*a.parAt(trials[i].begin)*float32(sound)
+			proven := isPlain || p.gain > least.gain+chance && (least.mayBeShort || sound > 3*framesPerSecond) ||
 				p.gain > least.gain+chance/3 && !p.amid
 			if proven && p.gain > (least.quality+chanceQuality(sound))*a.parAt(trials[i].begin)*float32(sound) && 3*firm > sound {
 				passages = append(passages, p)

@@ -60,11 +60,12 @@ func (a *aligner) laterTake(readings []reading, extra int) (take []reading, riva
 	if len(slots) == 0 {
 		return nil, nil
 	}
-	// Most extra speech is no retake, which the last unit alone shows quickly.
-	if len(slots) > 2 && !slices.ContainsFunc(a.reread(steps, slots[:1], false, nil), func(r reading) bool { return r.gain() > retakeShare/2*earlier[slots[0]].gain() }) {
+	slices.Reverse(slots)
+	// Most extra speech is no retake, which the last two units alone show quickly.
+	isHeard := func(r reading) bool { return r.slot >= 0 && r.gain() > retakeShare/2*earlier[r.slot].gain() }
+	if len(slots) > 3 && !slices.ContainsFunc(a.reread(steps, slots[len(slots)-2:], false, nil), isHeard) {
 		return nil, nil
 	}
-	slices.Reverse(slots)
 	again := a.reread(steps, slots, false, nil)
 	if last := len(again) - 1; last >= 0 && again[last].slot == extraSpeech {
 		again = again[:last]
@@ -83,10 +84,15 @@ func (a *aligner) laterTake(readings []reading, extra int) (take []reading, riva
 		}
 		gain, earlierGain = gain+r.gain(), earlierGain+old.gain()
 		if gain > movedBar.gain && fitsAgain(gain, earlierGain) && fitsAgain(r.gain(), old.gain()) && a.tape.onsetCost(r.begin) < runOnCost {
-			take, rivalled = again[len(again)-1-i:], nil
+			take = again[len(again)-1-i:]
 			// So few words, fitting worse, may be something else that only resembles them.
 			take[0].rivalled = gain < 0.9*earlierGain && take[len(take)-1].end-r.begin < 3*framesPerSecond
-		} else if gain > max(movedBar.gain, retakeShare*earlierGain) {
+		}
+	}
+	for _, r := range again[:len(again)-len(take)] {
+		const rivalShare = 0.75
+		near := r.slot == slots[len(slots)-1] || 4*r.sound > steps.end-steps.begin && r.sound > framesPerSecond
+		if r.slot >= 0 && near && r.gain() > max(2*movedBar.gain, rivalShare*earlier[r.slot].gain()) && a.tape.onsetCost(r.begin) < runOnCost {
 			rivalled = append(rivalled, r.slot)
 		}
 	}
@@ -100,4 +106,27 @@ func fitsAgain(gain, earlier float32) bool {
 // saysOtherWords reports whether a take has a bad stretch that the earlier one lacks, and fits worse for it.
 func saysOtherWords(take, earlier *reading) bool {
 	return take.worst > earlier.worst+8+float32(take.sound)/12 && take.gain() < 0.9*earlier.gain()
+}
+
+// doubtTwins marks each reading whose speech fits an unread unit nearby about as well. Where a text
+// says nearly the same thing twice, a mishap can shift a run of units onto each other's sound.
+func (a *aligner) doubtTwins(ctx context.Context, readings []reading) error {
+	const reach, asWell = 8, 0.85 // slots, and a share of the gain
+	read := a.text.unitsRead(readings)
+	return parallel.Each(ctx, len(readings), func(i int) error {
+		r := &readings[i]
+		if r.states == nil || a.quality(r) < fairQuality {
+			return nil
+		}
+		own := a.text.slots[r.slot]
+		for slot := max(0, r.slot-reach); slot <= min(len(a.text.slots)-1, r.slot+reach) && !r.rivalled; slot++ {
+			other := a.text.slots[slot]
+			if apart := other.end - other.first - (own.end - own.first); read[other.unit] || a.text.mayGoUnread(slot) || 3*max(apart, -apart) > own.end-own.first {
+				continue
+			}
+			twin := a.fork(1).follow(stretch{slot, r.begin, r.end})
+			r.rivalled = twin.gain() > asWell*r.gain()
+		}
+		return nil
+	})
 }

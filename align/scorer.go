@@ -17,6 +17,8 @@ type scorer struct {
 	leeway bool
 	// anywhere, with leeway, lets a reading start and end at any word for nothing.
 	anywhere bool
+	// unordered says that the speech may be any of the slots, and has no reason to start with the first.
+	unordered bool
 	// discount makes speech with no text cheaper, by nats a step.
 	discount float32
 	// reluctance is added to the cost of starting speech with no text.
@@ -42,7 +44,7 @@ type heard struct {
 
 // fork returns a scorer that remembers so many steps.
 func (s *scorer) fork(steps int) *scorer {
-	return &scorer{tape: s.tape, text: s.text, model: s.model, means: s.means, leeway: s.leeway, discount: s.discount, reluctance: s.reluctance, now: &heard{}, recent: make([]heard, max(1, steps))}
+	return &scorer{tape: s.tape, text: s.text, model: s.model, means: s.means, leeway: s.leeway, unordered: s.unordered, discount: s.discount, reluctance: s.reluctance, now: &heard{}, recent: make([]heard, max(1, steps))}
 }
 
 // adopt makes text the one that is scored.

@@ -87,6 +87,13 @@ func runSearch(with *scorer, seg segment, within corridor) []stretch {
 	}()
 	s.events = append(*events, event{-1, nothing, int32(seg.begin)})
 	s.at(s.lo).pause = token{}
+	// Units are passed over only in a pause, and a tight edit may leave none before the first that is read.
+	if s.unordered && seg.begin < seg.end && !isPause(s.tape.steps[seg.begin]) {
+		for s.hi < seg.endSlot {
+			s.hi++
+			s.at(s.hi).pause = token{cost: skipCost}
+		}
+	}
 	if seg.loose {
 		_, s.hi = within.at(seg.begin)
 		for slot := s.lo; slot <= s.hi; slot++ {

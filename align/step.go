@@ -10,6 +10,9 @@ type moment struct {
 	limit   float32 // the highest cost that lives
 }
 
+// longUnit, in states, is about six words.
+const longUnit = 50
+
 // consume takes every path one step on.
 func (s *search) consume(step, ceiling int) {
 	s.load(step)
@@ -24,6 +27,9 @@ func (s *search) consume(step, ceiling int) {
 		waiting := better(better(j.pause, skipping), fresh)
 		// Without a pause, only a unit next to the one just read may start. Trying all would triple the work.
 		mayStart := m.onset < runOnCost || fresh.cost <= waiting.cost || waiting.cost < m.offset+runOnCost
+		// A long unit cannot fit by chance, so it may also run on from extra speech, or from a long breath that was taken for that.
+		leads := j.filler.cost <= m.offset || s.unordered && j.filler.cost < m.offset+unitBeam/2
+		mayStart = mayStart || leads && slot < s.endSlot && s.text.slots[slot].end-s.text.slots[slot].first >= longUnit
 		if ended := j.filler.plus(m.onset); ended.cost < waiting.cost && ended.cost <= m.limit {
 			waiting = s.record(ended, afterExtra, step)
 		}
