@@ -363,8 +363,8 @@ func plantedIn(t *testing.T, b *timedBook, seed uint64, music [][]frame) (*align
 }
 
 func TestPlantedMishaps(t *testing.T) {
-	// The floors lie just under the figures in docs/alignment.md.
-	floors := map[mishap]float64{undisturbed: 99.2, besideAnEvent: 97, movedAway: 78, retaken: 91, clauseSkipped: 97, clauseTwice: 98, afterMusic: 97, pageUnread: 99, lineUnread: 81}
+	// The floors lie just under the figures in docs/alignment.md. With one seed, a clause that is missed costs three points.
+	floors := map[mishap]float64{undisturbed: 99.3, besideAnEvent: 98, movedAway: 87, retaken: 93, clauseSkipped: 96, clauseTwice: 97, afterMusic: 97, pageUnread: 99, lineUnread: 81}
 	shares, music := map[mishap]*share{}, tunes(t)
 	for what := range floors {
 		shares[what] = &share{}

@@ -16,7 +16,7 @@ import (
 	"time"
 )
 
-// DefaultLimit is the size of the user's cache in bytes: about 400 hours of analysed sound.
+// DefaultLimit is the size of the user's cache in bytes: about 250 hours of analysed sound.
 const DefaultLimit = 2 << 30
 
 // Cache is a folder of entries. A nil Cache holds nothing.
