@@ -33,7 +33,7 @@ func usageError(err error) error { return &produce.UsageError{Err: err} }
 func main() { os.Exit(run()) }
 
 func run() int {
-	paceCollector(0)
+	paceCollector()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the process at once
