@@ -52,9 +52,8 @@ func (p Preparer) Prepare(ctx context.Context, source Source, name string) (*Pre
 
 // reuse returns nil if the replaced book has no file that was made from the source.
 func (p Preparer) reuse(ctx context.Context, source Source, path string) (*Prepared, error) {
-	given, unread := fingerprintOf(ctx, source.Open) // making it will tell why it cannot be read
-	var known memo
-	if unread != nil || json.Unmarshal(p.Cache.Get(p.key(given)), &known) != nil {
+	given, known, ok := p.recall(ctx, source)
+	if !ok {
 		return nil, nil
 	}
 	r := &Prepared{Open: func() (io.ReadCloser, error) { return os.Open(path) }, Account: known.Account}
@@ -72,6 +71,13 @@ func (p Preparer) reuse(ctx context.Context, source Source, path string) (*Prepa
 		r.Sound, err = measureResult(ctx, path, source)
 	}
 	return r, err
+}
+
+// recall returns what the source became before. Of one that cannot be read, making it will tell why.
+func (p Preparer) recall(ctx context.Context, source Source) (given fingerprint, known memo, ok bool) {
+	given, err := fingerprintOf(ctx, source.Open)
+	ok = err == nil && json.Unmarshal(p.Cache.Get(p.key(given)), &known) == nil
+	return given, known, ok
 }
 
 func (p Preparer) key(source fingerprint) string {
