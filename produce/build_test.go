@@ -161,12 +161,25 @@ func TestRebuildDecodesNothingUnlessTheCacheIsDamaged(t *testing.T) {
 	if cold, warm, bypassed := decodes(false), decodes(false), decodes(true); !cold || warm || !bypassed {
 		t.Errorf("decoded with a cold cache: %v, a warm one: %v, with NoCache: %v", cold, warm, bypassed)
 	}
+	damage := func(entry string) {
+		data := testenv.ReadFile(t, entry)
+		data[len(data)/2] ^= 0xff
+		testenv.WriteFile(t, entry, data)
+	}
 	entries, _ := filepath.Glob(filepath.Join(folder, "*"))
-	damaged := testenv.ReadFile(t, entries[0])
-	damaged[len(damaged)/2]++
-	testenv.WriteFile(t, entries[0], damaged)
-	if !decodes(false) || len(books) != 1 {
-		t.Errorf("a damaged entry was used, or the cache changed the book (%d versions)", len(books))
+	for _, entry := range entries {
+		damage(entry)
+	}
+	if !decodes(false) {
+		t.Error("damaged entries were used")
+	}
+	// One damaged entry is made again from the others.
+	for _, entry := range entries {
+		damage(entry)
+		decodes(false)
+	}
+	if len(books) != 1 {
+		t.Errorf("the cache changed the book: %d versions", len(books))
 	}
 }
 
