@@ -106,7 +106,7 @@ func examplesOf(t *tape, text *script, readings []reading) (examples []example) 
 	for _, r := range readings {
 		for i, state := range r.states {
 			at := text.slots[r.slot].first + int(state)
-			if kind := text.kinds[at]; !kind.isGap() {
+			if kind := text.kinds[at]; !isGap(kind) {
 				add(r.begin+i, text.rows[at])
 			} else if kind <= comma {
 				add(r.begin+i, -1)

@@ -20,7 +20,7 @@ import (
 func show(letters []letter) (text string) {
 	for _, l := range letters {
 		switch {
-		case l.kind.isGap():
+		case isGap(l.kind):
 			text += [kinds]string{space: " ", comma: ",", sign: "+", preface: "^"}[l.kind]
 		case l.symbol == hiddenVowel:
 			text += "'"
@@ -63,7 +63,7 @@ func FuzzSpell(f *testing.F) {
 		letters := spellUnit(Unit{Text: text, Role: Marker})
 		reached := 0
 		for i, l := range letters {
-			if l.offset > len(text) || l.symbol > boundary || !l.kind.isGap() && l.offset < reached || i > 0 && l.kind.isGap() && letters[i-1].kind.isGap() {
+			if l.offset > len(text) || l.symbol > boundary || !isGap(l.kind) && l.offset < reached || i > 0 && isGap(l.kind) && isGap(letters[i-1].kind) {
 				t.Fatalf("letter %d of %v is out of range, out of order or a second gap", i, letters)
 			}
 			reached = max(reached, l.offset)

@@ -1,17 +1,13 @@
 package align
 
-// token is the best path to a state: its cost, and a note of where it came from.
-type token struct {
-	cost   float32
-	origin int32
-}
+import "dtbkit/internal/kernel"
 
-var noPath = token{cost: unreachable}
+type token = kernel.Token
 
-func (t token) plus(cost float32) token { return token{t.cost + cost, t.origin} }
+var noPath = token{Cost: unreachable}
 
 func better(a, b token) token {
-	if b.cost < a.cost {
+	if b.Cost < a.Cost {
 		return b
 	}
 	return a
@@ -45,10 +41,10 @@ func (c *chain) alive() []token { return c.tokens[c.lo+chainPad : c.hi+chainPad]
 // exit returns the best path that has been through the whole unit.
 func (c *chain) exit() token {
 	last := len(c.kinds) - 1
-	best := better(c.tokens[last+chainPad], c.tokens[last+chainPad-1].plus(skipOver[c.kinds[last]]))
+	best := better(c.tokens[last+chainPad], c.tokens[last+chainPad-1].Plus(skipOver[c.kinds[last]]))
 	for state := c.lo; c.leeway && state < c.hi; state++ {
-		if c.kinds[state].isGap() {
-			best = better(best, c.tokens[state+chainPad].plus(c.edge*(omitCost+omitStateCost*float32(last-state))))
+		if isGap(c.kinds[state]) {
+			best = better(best, c.tokens[state+chainPad].Plus(c.edge*(omitCost+omitStateCost*float32(last-state))))
 		}
 	}
 	return best
@@ -56,16 +52,16 @@ func (c *chain) exit() token {
 
 // omit carries paths from the way in, and from each gap, to the later gaps.
 func (c *chain) omit(entry token, limit float32) {
-	carried := entry.plus(c.edge * omitCost)
-	for state := c.lo; state < len(c.kinds) && (state < c.hi || carried.cost <= limit); state++ {
-		if carried.cost += omitStateCost * max(c.edge, one(carried.origin != entry.origin)); !c.kinds[state].isGap() {
+	carried := entry.Plus(c.edge * omitCost)
+	for state := c.lo; state < len(c.kinds) && (state < c.hi || carried.Cost <= limit); state++ {
+		if carried.Cost += omitStateCost * max(c.edge, one(carried.Origin != entry.Origin)); !isGap(c.kinds[state]) {
 			continue
 		}
 		here := c.tokens[state+chainPad]
-		if carried.cost < here.cost && carried.cost <= limit {
+		if carried.Cost < here.Cost && carried.Cost <= limit {
 			c.tokens[state+chainPad], c.hi = carried, max(c.hi, state+1)
 		}
-		carried = better(carried, here.plus(omitCost))
+		carried = better(carried, here.Plus(omitCost))
 	}
 }
 
@@ -73,18 +69,18 @@ func (c *chain) omit(entry token, limit float32) {
 // Paths that cost more than limit are dropped first, and all costs fall by offset.
 func (c *chain) advance(s *scorer, entry token, limit, offset float32) float32 {
 	tokens := c.tokens
-	for ; c.lo < c.hi && tokens[c.lo+chainPad].cost > limit; c.lo++ {
+	for ; c.lo < c.hi && tokens[c.lo+chainPad].Cost > limit; c.lo++ {
 		tokens[c.lo+chainPad] = noPath
 	}
-	for ; c.lo < c.hi && tokens[c.hi-1+chainPad].cost > limit; c.hi-- {
+	for ; c.lo < c.hi && tokens[c.hi-1+chainPad].Cost > limit; c.hi-- {
 		tokens[c.hi-1+chainPad] = noPath
 	}
 	if c.lo == c.hi {
-		if c.lo, c.hi = 0, 0; entry.cost > limit {
+		if c.lo, c.hi = 0, 0; entry.Cost > limit {
 			return unreachable
 		}
 	}
-	if tokens[chainPad-1] = noPath; entry.cost <= limit {
+	if tokens[chainPad-1] = noPath; entry.Cost <= limit {
 		tokens[chainPad-1], c.lo = entry, 0
 	}
 	if c.leeway {
@@ -92,29 +88,7 @@ func (c *chain) advance(s *scorer, entry token, limit, offset float32) float32 {
 	}
 	c.hi = min(c.hi+2, len(c.kinds))
 
-	kinds := c.kinds[c.lo:c.hi]
-	lowest := relax(c.alive(), tokens[c.lo+chainPad-1], kinds, s.costsOf(c.rows[c.lo:c.hi], kinds), offset)
+	lowest := kernel.Relax(tokens[c.lo+chainPad-1:], c.kinds[c.lo:c.hi], s.measure(s.means, c.rows[c.lo:c.hi]), &s.costs, offset)
 	tokens[chainPad-1] = noPath
-	return lowest
-}
-
-// relax gives each state the best of its own path and those of the two states before it, and returns the lowest cost.
-// It is written with min and plain assignments, which compile without branches: these would be mispredicted half the time.
-func relax(alive []token, oneBack token, kinds []kind, costs []float32, offset float32) float32 {
-	lowest, twoBack := float32(unreachable), noPath
-	kinds, costs = kinds[:len(alive)], costs[:len(alive)]
-	for i, here := range alive {
-		stay, origin := here.cost+stayIn[kinds[i]], here.origin
-		if oneBack.cost < stay {
-			origin = oneBack.origin
-		}
-		best := min(stay, oneBack.cost)
-		if twoBack.cost < best {
-			origin = twoBack.origin
-		}
-		best = min(best, twoBack.cost) + (costs[i] - offset)
-		alive[i], lowest = token{best, origin}, min(lowest, best)
-		twoBack, oneBack = oneBack.plus(skipOver[kinds[i]]), here
-	}
 	return lowest
 }

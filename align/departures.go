@@ -113,7 +113,7 @@ func (a *aligner) noteBeside(found []Departure, r, extra *reading) []Departure {
 func (a *aligner) longestBetweenWords(r *reading, within span) (longest span) {
 	kinds := a.text.kinds[a.text.slots[r.slot].first:]
 	worth := func(s span) int {
-		if s.end > s.begin && kinds[r.states[s.begin]].isGap() {
+		if s.end > s.begin && isGap(kinds[r.states[s.begin]]) {
 			return 3 * (s.end - s.begin)
 		}
 		return s.end - s.begin

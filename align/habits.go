@@ -58,7 +58,7 @@ type spokenWord struct {
 func (s *script) spokenWords(r *reading) (words []spokenWord) {
 	at, step := s.slots[r.slot], 0
 	kinds, rows := s.kinds[at.first:at.end], s.rows[at.first:at.end]
-	for _, states := range runsOf(len(kinds), func(state int) bool { return !kinds[state].isGap() }) {
+	for _, states := range runsOf(len(kinds), func(state int) bool { return !isGap(kinds[state]) }) {
 		w := spokenWord{states: states}
 		for _, row := range rows[states.begin:states.end] {
 			const prime = 1099511628211

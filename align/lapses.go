@@ -35,9 +35,9 @@ func (a *aligner) shortfalls(r *reading) []float32 {
 			}
 		case kind == plain || kind == optional:
 			short[i] = cost - expectedShare*a.habits.byID[a.text.rows[at.first+int(state)]/folds].cost
-		case kind <= comma && kind.isGap() && a.tape.voicedIn(span{step, step + 1}) > 0:
+		case kind <= comma && isGap(kind) && a.tape.voicedIn(span{step, step + 1}) > 0:
 			short[i] = cost + expectedShare*a.par
-		case !kind.isGap() || kind > comma:
+		case !isGap(kind) || kind > comma:
 			short[i] = -0.3
 		}
 	}
@@ -140,7 +140,7 @@ func (a *aligner) sceneOf(r *reading, l lapse, words []spokenWord, offsets []int
 		case state-before == longestStride && kinds[state-1] == plain:
 			hurried++
 		}
-		if kinds[state].isGap() {
+		if isGap(kinds[state]) {
 			between += a.tape.voicedIn(span{r.begin + i, r.begin + i + 1})
 		}
 		sound, loss, longestStay = sound+1, loss+costOf(r.costs[i]), max(longestStay, stay)
@@ -154,7 +154,7 @@ func (a *aligner) sceneOf(r *reading, l lapse, words []spokenWord, offsets []int
 	excess := func(steps span) (longer, ratio float32) {
 		states, expected := r.statesOf(steps, len(kinds)), float32(0)
 		for state := states.begin; state < states.end; state++ {
-			if !kinds[state].isGap() {
+			if !isGap(kinds[state]) {
 				expected += a.habits.byID[a.text.rows[at.first+state]/folds].length
 			}
 		}

@@ -47,33 +47,33 @@ func (s *scorer) follow(where stretch) reading {
 	spare := trailPool.take()
 	defer trailPool.Put(spare)
 	columns, trail := make([]column, 0, where.end-where.begin), *spare
-	entry, lowest := token{origin: -1}, float32(0)
+	entry, lowest := token{Origin: -1}, float32(0)
 	for step := where.begin; step < where.end; step++ {
 		s.load(step)
 		r.asFiller += s.filler
 		lowest = c.advance(s, entry, lowest+followBeam, 0)
 		columns, trail = append(columns, column{c.lo, len(trail), s.filler}), append(trail, c.alive()...)
 		for i := range c.alive() {
-			c.alive()[i].origin = int32(c.lo + i)
+			c.alive()[i].Origin = int32(c.lo + i)
 		}
 		entry = noPath
 	}
 	*spare = trail
 	last := c.exit()
-	if last.cost > unreachable/2 {
+	if last.Cost > unreachable/2 {
 		return r
 	}
-	r.total, r.states, r.costs = last.cost, make([]int32, len(columns)), make([]byte, len(columns))
-	omitted, after, loss, through := 0, len(c.kinds), float32(0), last.cost
+	r.total, r.states, r.costs = last.Cost, make([]int32, len(columns)), make([]byte, len(columns))
+	omitted, after, loss, through := 0, len(c.kinds), float32(0), last.Cost
 	cell := func(i int, state int32) token {
 		if i < 0 {
 			return token{}
 		}
 		return trail[columns[i].start+int(state)-columns[i].lo]
 	}
-	for i, state := len(columns)-1, last.origin; i >= 0; i-- {
+	for i, state := len(columns)-1, last.Origin; i >= 0; i-- {
 		here := cell(i, state)
-		before := cell(i-1, here.origin).cost
+		before := cell(i-1, here.Origin).Cost
 		cost := through - before
 		if r.costs[i], through = costByte(cost-columns[i].filler), before; after-int(state) > longestStride {
 			omitted += after - int(state)
@@ -82,7 +82,7 @@ func (s *scorer) follow(where stretch) reading {
 		if r.worst = max(r.worst, loss); (c.kinds[state] == plain || c.kinds[state] == guessed) && s.tape.steps[where.begin+i].pause == 0 {
 			r.cost, r.firm = r.cost+cost, r.firm+1
 		}
-		if c.kinds[state].isGap() && s.tape.steps[where.begin+i].pause == 0 {
+		if isGap(c.kinds[state]) && s.tape.steps[where.begin+i].pause == 0 {
 			r.added++
 		}
 		if i < edgeSteps {
@@ -91,7 +91,7 @@ func (s *scorer) follow(where stretch) reading {
 		if i >= len(columns)-edgeSteps {
 			r.tail += (columns[i].filler - cost) / edgeSteps
 		}
-		r.states[i], state = state, here.origin
+		r.states[i], state = state, here.Origin
 	}
 	if after > longestStride {
 		omitted += after

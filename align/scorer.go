@@ -27,8 +27,8 @@ type scorer struct {
 	// Of the current step:
 	isPause       bool
 	now           *heard
-	limits        [kinds]float32 // the most that a state of each kind costs
-	pause, filler float32        // the costs between units
+	costs         kernel.Costs // within a unit
+	pause, filler float32      // the costs between units
 
 	recent    []heard // by step, modulo its length
 	distances []float32
@@ -44,7 +44,11 @@ type heard struct {
 
 // fork returns a scorer that remembers so many steps.
 func (s *scorer) fork(steps int) *scorer {
-	return &scorer{tape: s.tape, text: s.text, model: s.model, means: s.means, leeway: s.leeway, unordered: s.unordered, discount: s.discount, reluctance: s.reluctance, now: &heard{}, recent: make([]heard, max(1, steps))}
+	return &scorer{
+		tape: s.tape, text: s.text, model: s.model, means: s.means,
+		leeway: s.leeway, unordered: s.unordered, discount: s.discount, reluctance: s.reluctance,
+		now: &heard{}, costs: kernel.Costs{Stay: stayIn, Skip: skipOver, Gain: contextGain}, recent: make([]heard, max(1, steps)),
+	}
 }
 
 // adopt makes text the one that is scored.
@@ -55,10 +59,11 @@ func (s *scorer) load(step int) {
 	if s.isPause = length > 0; s.isPause {
 		doublings := float32(math.Log2(max(1, float64(length)/float64(shortestPause))))
 		between, punctuated := spacePause*doublings, commaPause*doublings
-		s.limits = [kinds]float32{
+		s.costs.Limit = [kinds]float32{
 			plain: wordPause + 2*between, elastic: wordPause/2 + between, guessed: wordPause + between, optional: wordPause + 2*between,
 			space: between, comma: punctuated, sign: punctuated, preface: punctuated,
 		}
+		s.costs.Rival = -unreachable // so that each state costs its limit
 		s.pause, s.filler = 0, fillerPause*min(doublings, 2)
 		return
 	}
@@ -68,38 +73,24 @@ func (s *scorer) load(step int) {
 		s.now.best, s.now.next = min(noise, speech), step+1
 		s.now.noise = noise - s.now.best + noiseCost
 	}
+	s.costs.Rival = s.now.best
 	noise, filler := s.now.noise, s.model.typical+fillerMargin-s.discount
 	s.pause, s.filler = min(noise, letterLimit), min(noise, filler)
 	gap, spoken := min(noise, filler+gapMargin), min(noise, filler+signMargin)
 	if s.leeway {
 		gap = min(noise, filler+addedMargin)
 	}
-	s.limits = [kinds]float32{
+	s.costs.Limit = [kinds]float32{
 		plain: letterLimit, elastic: filler + elasticMargin, guessed: filler + guessMargin, optional: letterLimit,
 		space: gap, comma: gap, sign: spoken, preface: spoken,
 	}
 }
 
-// measure returns the distances from the current step to some points. They are valid until the next call.
+// measure returns the distances from the current step to some points. They are valid until the next call, and mean nothing in a pause.
 func (s *scorer) measure(points []kernel.Vector, ids []int32) []float32 {
 	s.distances = slices.Grow(s.distances[:0], len(ids))[:len(ids)]
-	kernel.Distances(s.distances, &s.now.x, points, ids)
+	if !s.isPause {
+		kernel.Distances(s.distances, &s.now.x, points, ids)
+	}
 	return s.distances
-}
-
-// costsOf returns what the current step costs in some states. The costs are valid until the next call.
-func (s *scorer) costsOf(rows []int32, kinds []kind) []float32 {
-	if s.isPause {
-		s.distances = slices.Grow(s.distances[:0], len(kinds))[:len(kinds)]
-		for i, k := range kinds {
-			s.distances[i] = s.limits[k]
-		}
-		return s.distances
-	}
-	costs, rival := s.measure(s.means, rows)[:len(kinds)], s.now.best
-	for i, k := range kinds {
-		own := costs[i] - rival
-		costs[i] = min(s.limits[k], -min(-own, -own*contextGain)) // a gain is scaled, and a loss is not
-	}
-	return costs
 }

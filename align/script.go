@@ -99,7 +99,7 @@ var (
 // spellUnit returns the letters of a unit, or none if there is nothing to say for it.
 func spellUnit(unit Unit) []letter {
 	letters := spell(unit.Text, unit.diction)
-	if !slices.ContainsFunc(letters, func(l letter) bool { return !l.kind.isGap() }) {
+	if !slices.ContainsFunc(letters, func(l letter) bool { return !isGap(l.kind) }) {
 		if len(letters) == 0 && !unit.pinned {
 			return nil
 		}
@@ -107,11 +107,11 @@ func spellUnit(unit Unit) []letter {
 	}
 	// Narrators of talking books say "page", "note", "quote" and "end of brackets".
 	if unit.Role == Marker || letters[0].kind == guessed || opensAside.MatchString(unit.Text) {
-		if !letters[0].kind.isGap() {
+		if !isGap(letters[0].kind) {
 			letters = slices.Insert(letters, 0, letter{boundary, preface, -1})
 		}
 	}
-	if !letters[len(letters)-1].kind.isGap() && closesAside.MatchString(unit.Text[max(0, len(unit.Text)-8):]) {
+	if !isGap(letters[len(letters)-1].kind) && closesAside.MatchString(unit.Text[max(0, len(unit.Text)-8):]) {
 		letters = append(letters, letter{boundary, preface, -1})
 	}
 	return letters
@@ -145,7 +145,7 @@ func (s *script) add(at slot, ids map[phone]int32) {
 		for half := range l.width() {
 			p := phone{around(i - 1), l.symbol, around(i + 1), uint8(half)}
 			id, known := ids[p]
-			if !known && !l.kind.isGap() {
+			if !known && !isGap(l.kind) {
 				id = int32(len(s.phones))
 				ids[p], s.phones = id, append(s.phones, p)
 			}

@@ -91,7 +91,7 @@ func runSearch(with *scorer, seg segment, within corridor) []stretch {
 	if s.unordered && seg.begin < seg.end && !isPause(s.tape.steps[seg.begin]) {
 		for s.hi < seg.endSlot {
 			s.hi++
-			s.at(s.hi).pause = token{cost: skipCost}
+			s.at(s.hi).pause = token{Cost: skipCost}
 		}
 	}
 	if seg.loose {
@@ -114,8 +114,8 @@ func runSearch(with *scorer, seg segment, within corridor) []stretch {
 
 // record notes that a path enters something at a step.
 func (s *search) record(t token, what, step int) token {
-	s.events = append(s.events, event{t.origin, int32(what), int32(step)})
-	return token{t.cost, int32(len(s.events) - 1)}
+	s.events = append(s.events, event{t.Origin, int32(what), int32(step)})
+	return token{Cost: t.Cost, Origin: int32(len(s.events) - 1)}
 }
 
 // evict moves the paths that lie before floor up to it, as having left that text unread or unfinished.
@@ -128,23 +128,23 @@ func (s *search) evict(floor, step int) {
 		j := s.at(slot)
 		rest := s.costOfLeaving(slot+1, floor)
 		if s.pin == nil || slot > s.firstSlot {
-			moved = better(moved, better(j.pause, j.filler).plus(s.costOfLeaving(slot, floor)))
-		} else if j.pause.cost < unreachable/2 {
-			moved = better(moved, s.record(j.pause.plus(bookBeam), slot, max(s.begin, step-1)))
+			moved = better(moved, better(j.pause, j.filler).Plus(s.costOfLeaving(slot, floor)))
+		} else if j.pause.Cost < unreachable/2 {
+			moved = better(moved, s.record(j.pause.Plus(bookBeam), slot, max(s.begin, step-1)))
 		}
 		for _, c := range j.takes {
 			for state := c.lo; state < c.hi; state++ {
-				moved = better(moved, c.tokens[state+chainPad].plus(rest+hurryCost*float32(len(c.kinds)-1-state)))
+				moved = better(moved, c.tokens[state+chainPad].Plus(rest+hurryCost*float32(len(c.kinds)-1-state)))
 			}
 		}
 		*j = idleJunction
 	}
 	s.lo, s.hi = floor, max(s.hi, floor)
-	if j := s.at(floor); moved.cost < j.pause.cost {
+	if j := s.at(floor); moved.Cost < j.pause.Cost {
 		j.pause = s.record(moved, nothing, step)
 	}
 	s.lowest = unreachable
-	s.eachToken(func(t *token) { s.lowest = min(s.lowest, t.cost) })
+	s.eachToken(func(t *token) { s.lowest = min(s.lowest, t.Cost) })
 }
 
 // costOfLeaving returns the cost of leaving the slots from first to end unread.
@@ -173,7 +173,7 @@ func (s *search) compact() {
 	moved := make([]int32, len(s.events))
 	moved[0] = 1
 	s.eachToken(func(t *token) {
-		for e := t.origin; moved[e] == 0; e = s.events[e].previous {
+		for e := t.Origin; moved[e] == 0; e = s.events[e].previous {
 			moved[e] = 1
 		}
 	})
@@ -185,7 +185,7 @@ func (s *search) compact() {
 			kept = append(kept, e)
 		}
 	}
-	s.eachToken(func(t *token) { t.origin = moved[t.origin] })
+	s.eachToken(func(t *token) { t.Origin = moved[t.Origin] })
 	s.events, s.compactAt = kept, max(s.compactAt, 2*len(kept))
 }
 
@@ -200,7 +200,7 @@ func (s *search) finish() token {
 
 func (s *search) trace(last token) (path []stretch) {
 	end := s.end
-	for i := last.origin; i > 0; i = s.events[i].previous {
+	for i := last.Origin; i > 0; i = s.events[i].previous {
 		e := s.events[i]
 		unfinished := s.loose && end == s.end
 		if e.what > nothing && !unfinished {

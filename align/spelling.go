@@ -9,6 +9,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"dtbkit/internal/kernel"
 	"dtbkit/internal/prose"
 	"dtbkit/internal/roman"
 
@@ -36,7 +37,7 @@ const (
 )
 
 // kind is a class of states that share their costs.
-type kind uint8
+type kind = kernel.Kind
 
 const (
 	plain    kind = iota // half a letter
@@ -51,7 +52,7 @@ const (
 	kinds
 )
 
-func (k kind) isGap() bool { return k >= space }
+func isGap(k kind) bool { return k >= space }
 
 // letter is a symbol, or a gap between words.
 type letter struct {
@@ -106,7 +107,7 @@ func (s *speller) last() *letter { return &s.letters[len(s.letters)-1] }
 
 func (s *speller) gap(k kind) {
 	switch {
-	case len(s.letters) > 0 && s.last().kind.isGap():
+	case len(s.letters) > 0 && isGap(s.last().kind):
 		s.last().kind = max(k, s.last().kind)
 	case len(s.letters) > 0 || k == sign:
 		s.letters = append(s.letters, letter{boundary, k, -1})

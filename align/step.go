@@ -20,35 +20,35 @@ func (s *search) consume(step, ceiling int) {
 	lo, hi, reach := -1, s.lo, s.hi
 	arriving, skipping := noPath, noPath // at the next junction: from the slot before it, and over unread ones
 	s.lowest = unreachable
-	for slot := s.lo; slot <= s.endSlot && (slot <= reach || min(arriving.cost, skipping.cost) <= m.limit && slot <= ceiling); slot++ {
+	for slot := s.lo; slot <= s.endSlot && (slot <= reach || min(arriving.Cost, skipping.Cost) <= m.limit && slot <= ceiling); slot++ {
 		j := s.at(slot)
 		held := s.pin != nil && slot == s.firstSlot // nothing but its own text may follow a pin
 		fresh := better(arriving, j.bypassed)
 		waiting := better(better(j.pause, skipping), fresh)
 		// Without a pause, only a unit next to the one just read may start. Trying all would triple the work.
-		mayStart := m.onset < runOnCost || fresh.cost <= waiting.cost || waiting.cost < m.offset+runOnCost
+		mayStart := m.onset < runOnCost || fresh.Cost <= waiting.Cost || waiting.Cost < m.offset+runOnCost
 		// A long unit cannot fit by chance, so it may also run on from extra speech, or from a long breath that was taken for that.
-		leads := j.filler.cost <= m.offset || s.unordered && j.filler.cost < m.offset+unitBeam/2
+		leads := j.filler.Cost <= m.offset || s.unordered && j.filler.Cost < m.offset+unitBeam/2
 		mayStart = mayStart || leads && slot < s.endSlot && s.text.slots[slot].end-s.text.slots[slot].first >= longUnit
-		if ended := j.filler.plus(m.onset); ended.cost < waiting.cost && ended.cost <= m.limit {
+		if ended := j.filler.Plus(m.onset); ended.Cost < waiting.Cost && ended.Cost <= m.limit {
 			waiting = s.record(ended, afterExtra, step)
 		}
-		idle := min(waiting.cost, j.filler.cost)
+		idle := min(waiting.Cost, j.filler.Cost)
 		lowest := s.wait(j, m, waiting, held)
 
 		arriving, j.bypassed = noPath, noPath
 		if slot < s.endSlot {
 			entry := noPath
 			if (slot < ceiling && mayStart || held) && !s.isPause {
-				entry = waiting.plus(s.entryCost(slot, m.onset))
+				entry = waiting.Plus(s.entryCost(slot, m.onset))
 			}
-			if arriving = s.read(j, m, slot, entry, idle); arriving.cost <= m.limit {
+			if arriving = s.read(j, m, slot, entry, idle); arriving.Cost <= m.limit {
 				reach = max(reach, slot+1)
 			}
 			lowest = min(lowest, j.takes[0].lowest, j.takes[1].lowest)
 			if !held {
 				arriving, skipping = s.pass(m, slot, waiting, arriving, skipping)
-				if bypass := s.text.slots[slot].bypass; bypass > 0 && bypass <= s.endSlot && waiting.cost <= m.limit {
+				if bypass := s.text.slots[slot].bypass; bypass > 0 && bypass <= s.endSlot && waiting.Cost <= m.limit {
 					s.at(bypass).bypassed, reach = waiting, max(reach, bypass)
 				}
 			}
@@ -67,22 +67,22 @@ func (s *search) consume(step, ceiling int) {
 
 // wait spends the step between units, in a pause or in speech with no text, and returns the lower cost.
 func (s *search) wait(j *junction, m *moment, waiting token, held bool) float32 {
-	if started := waiting.plus(fillerCost + s.reluctance + 2*m.onset); started.cost < j.filler.cost && !s.isPause && !held {
-		if started = s.swapping(started, afterSkip); started.cost < j.filler.cost && started.cost <= m.limit {
+	if started := waiting.Plus(fillerCost + s.reluctance + 2*m.onset); started.Cost < j.filler.Cost && !s.isPause && !held {
+		if started = s.swapping(started, afterSkip); started.Cost < j.filler.Cost && started.Cost <= m.limit {
 			j.filler = s.record(started, extraSpeech, m.step)
 		}
 	}
-	if j.filler.cost > m.limit {
+	if j.filler.Cost > m.limit {
 		j.filler = noPath
 	}
-	if s.isPause && j.filler.cost < waiting.cost {
+	if s.isPause && j.filler.Cost < waiting.Cost {
 		waiting = s.record(j.filler, afterExtra, m.step)
 	}
-	if waiting.cost > m.limit {
+	if waiting.Cost > m.limit {
 		waiting = noPath
 	}
-	j.pause, j.filler = waiting.plus(s.pause-m.offset), j.filler.plus(s.filler-m.offset)
-	return min(j.pause.cost, j.filler.cost)
+	j.pause, j.filler = waiting.Plus(s.pause-m.offset), j.filler.Plus(s.filler-m.offset)
+	return min(j.pause.Cost, j.filler.Cost)
 }
 
 // read spends the step in a slot's text, and returns the best path that had finished it before.
@@ -91,7 +91,7 @@ func (s *search) read(j *junction, m *moment, slot int, entry token, idle float3
 	finished := noPath
 	for i := range j.takes {
 		t := &j.takes[i]
-		if t.tokens == nil && (entry.cost > m.limit || i > 0 && m.onset >= runOnCost) {
+		if t.tokens == nil && (entry.Cost > m.limit || i > 0 && m.onset >= runOnCost) {
 			continue
 		}
 		if t.tokens == nil || s.isPause || m.onset < runOnCost {
@@ -102,17 +102,17 @@ func (s *search) read(j *junction, m *moment, slot int, entry token, idle float3
 			limit = min(limit, max(m.offset+unitBeam, t.pace+paceBeam))
 		}
 		admitted := noPath
-		if entry.cost <= limit {
+		if entry.Cost <= limit {
 			admitted, entry = entry, noPath
 		}
-		if exit := s.advance(t, m, slot, admitted, limit); exit.cost <= limit {
+		if exit := s.advance(t, m, slot, admitted, limit); exit.Cost <= limit {
 			finished = better(finished, exit)
 		}
 	}
 	if j.takes[1].lowest < j.takes[0].lowest {
 		j.takes[0], j.takes[1] = j.takes[1], j.takes[0]
 	}
-	if finished.cost <= m.limit {
+	if finished.Cost <= m.limit {
 		return s.record(finished, nothing, m.step)
 	}
 	return noPath
@@ -121,7 +121,7 @@ func (s *search) read(j *junction, m *moment, slot int, entry token, idle float3
 // advance moves one take on, and returns its exit from before the step.
 func (s *search) advance(t *take, m *moment, slot int, entry token, limit float32) token {
 	if t.tokens == nil {
-		if entry.cost > limit {
+		if entry.Cost > limit {
 			return noPath
 		}
 		var spare []token
@@ -131,7 +131,7 @@ func (s *search) advance(t *take, m *moment, slot int, entry token, limit float3
 		t.open(s.scorer, slot, spare)
 	}
 	exit := t.exit()
-	if entry.cost <= limit && entry.cost < t.tokens[chainPad].cost+stayCost {
+	if entry.Cost <= limit && entry.Cost < t.tokens[chainPad].Cost+stayCost {
 		entry = s.record(entry, slot, m.step)
 	} else {
 		entry = noPath
@@ -150,11 +150,11 @@ func (s *search) pass(m *moment, slot int, waiting, arriving, skipping token) (t
 	}
 	if !s.isPause {
 		if slot == m.leader+1 { // one unit may drop out in the midst of speech, as a parenthesis does
-			arriving = better(arriving, s.swapping(waiting, afterExtra).plus(skipCost+m.onset))
+			arriving = better(arriving, s.swapping(waiting, afterExtra).Plus(skipCost+m.onset))
 		}
 		return arriving, noPath
 	}
-	if started := s.swapping(waiting, afterExtra).plus(skipCost); started.cost < skipping.cost {
+	if started := s.swapping(waiting, afterExtra).Plus(skipCost); started.Cost < skipping.Cost {
 		skipping = s.record(started, afterSkip, m.step)
 	}
 	return arriving, skipping
@@ -162,8 +162,8 @@ func (s *search) pass(m *moment, slot int, waiting, arriving, skipping token) (t
 
 // swapping charges a path that goes from extra speech to unread text, or the reverse.
 func (s *search) swapping(t token, from int32) token {
-	if s.events[t.origin].what == from {
-		return t.plus(swapCost)
+	if s.events[t.Origin].what == from {
+		return t.Plus(swapCost)
 	}
 	return t
 }

@@ -85,7 +85,7 @@ func evenExamples(b trainingBook) (examples []example) {
 		at := b.text.slots[where.slot]
 		var rows []int32
 		for state := at.first; state < at.end; state++ {
-			if !b.text.kinds[state].isGap() {
+			if !isGap(b.text.kinds[state]) {
 				rows = append(rows, b.text.rows[state])
 			}
 		}

@@ -49,3 +49,15 @@ func advance(column [][Lanes]int16, between *[Lanes]int16, states *States, bonus
 		advanceGo(column, between, states, bonus)
 	}
 }
+
+// relaxAVX2 needs four states or more.
+//
+//go:noescape
+func relaxAVX2(tokens []Token, kinds []Kind, distances []float32, costs *Costs, offset float32) float32
+
+func relax(tokens []Token, kinds []Kind, distances []float32, costs *Costs, offset float32) float32 {
+	if useAVX2 && len(kinds) >= 4 {
+		return relaxAVX2(tokens, kinds, distances, costs, offset)
+	}
+	return relaxGo(tokens, kinds, distances, costs, offset)
+}

@@ -2,7 +2,7 @@
 
 #include "textflag.h"
 
-// Each function mirrors its Go version in kernel.go, operation for operation.
+// Each function mirrors its Go version, operation for operation.
 
 #define ACCUMULATE(offset, sum) \
 	VMULPS offset(DX), Y4, Y5; \
@@ -210,5 +210,78 @@ frame:
 done:
 	MOVQ    between+24(FP), DI
 	VMOVDQU Y8, (DI)
+	VZEROUPPER
+	RET
+
+// TAKE_BETTER puts a path in Y5 where its cost, in Y7, is below the best so far, in Y6.
+#define TAKE_BETTER(path) \
+	VCMPPS    $1, Y6, Y7, Y8;   \
+	VBLENDVPS Y8, path, Y5, Y5; \
+	VMINPS    Y7, Y6, Y6
+
+// FOUR_STATES relaxes the states from AX on. Y1 and Y2 hold the tokens one and two back, and Y3 the kinds one back.
+// Each cost is worked out in both halves of its token. Y6 receives the costs alone.
+#define FOUR_STATES(out) \
+	VPMOVZXBQ (SI)(AX*1), Y4;  \
+	VMOVSLDUP Y4, Y4;          \
+	VMOVUPS   8(DI)(AX*8), Y5; \
+	VMOVSLDUP Y5, Y6;          \
+	VPERMPS   (BX), Y4, Y7;    \
+	VADDPS    Y7, Y6, Y6;      \
+	VMOVSLDUP Y1, Y7;          \
+	TAKE_BETTER(Y1);           \
+	VMOVSLDUP Y3, Y3;          \
+	VPERMPS   32(BX), Y3, Y3;  \
+	VMOVSLDUP Y2, Y7;          \
+	VADDPS    Y3, Y7, Y7;      \
+	TAKE_BETTER(Y2);           \
+	VPMOVZXDQ (DX)(AX*4), Y7;  \
+	VMOVSLDUP Y7, Y7;          \
+	VSUBPS    Y11, Y7, Y7;     \
+	VMULPS    Y12, Y7, Y8;     \
+	VMAXPS    Y8, Y7, Y7;      \
+	VPERMPS   64(BX), Y4, Y8;  \
+	VMINPS    Y8, Y7, Y7;      \
+	VSUBPS    Y13, Y7, Y7;     \
+	VADDPS    Y7, Y6, Y6;      \
+	VBLENDPS  $0x55, Y6, Y5, out
+
+// The states are done from the last, so that each sees the old tokens before it. The first four,
+// which may overlap the next, are worked out before all the others and stored after them.
+TEXT ·relaxAVX2(SB), NOSPLIT, $0-92
+	MOVQ         tokens_base+0(FP), DI
+	MOVQ         kinds_base+24(FP), SI
+	MOVQ         distances_base+48(FP), DX
+	MOVQ         costs+72(FP), BX
+	VBROADCASTSS 96(BX), Y11
+	VBROADCASTSS 100(BX), Y12
+	VBROADCASTSS offset+80(FP), Y13
+	XORQ         AX, AX
+	VMOVUPS      (DI), Y1
+	VPERMQ       $0x90, Y1, Y2
+	VPMOVZXBQ    (SI), Y3
+	VPERMQ       $0x90, Y3, Y3
+	FOUR_STATES(Y10)
+	VMOVAPS      Y6, Y9
+	MOVQ         kinds_len+32(FP), AX
+
+four:
+	SUBQ      $4, AX
+	JLE       done
+	VMOVUPS   (DI)(AX*8), Y1
+	VMOVUPS   -8(DI)(AX*8), Y2
+	VPMOVZXBQ -1(SI)(AX*1), Y3
+	FOUR_STATES(Y5)
+	VMOVUPS   Y5, 8(DI)(AX*8)
+	VMINPS    Y6, Y9, Y9
+	JMP       four
+
+done:
+	VMOVUPS      Y10, 8(DI)
+	VEXTRACTF128 $1, Y9, X0
+	VMINPS       X0, X9, X9
+	VMOVHLPS     X9, X9, X0
+	VMINSS       X0, X9, X9
+	VMOVSS       X9, ret+88(FP)
 	VZEROUPPER
 	RET

@@ -13,3 +13,7 @@ func butterflies(low, high []Complex, twiddles []complex64) { butterfliesGo(low,
 func advance(column [][Lanes]int16, between *[Lanes]int16, states *States, bonus int16) {
 	advanceGo(column, between, states, bonus)
 }
+
+func relax(tokens []Token, kinds []Kind, distances []float32, costs *Costs, offset float32) float32 {
+	return relaxGo(tokens, kinds, distances, costs, offset)
+}

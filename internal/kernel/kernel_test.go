@@ -62,3 +62,35 @@ func TestKernelsEqualTheirPortableVersions(t *testing.T) {
 		}
 	}
 }
+
+func TestRelaxTakesTheCheapestWayIn(t *testing.T) {
+	costs := &Costs{Stay: [Kinds]float32{1, 1}, Skip: [Kinds]float32{5, 0}, Limit: [Kinds]float32{7, 2}, Rival: 4, Gain: 0.5}
+	tokens := []Token{{10, 0}, {20, 1}, {30, 2}, {11, 3}, {40, 4}, {50, 5}}
+	lowest := Relax(tokens, []Kind{0, 0, 0, 1, 0}, []float32{4, 5, 0, 99, 99}, costs, 10)
+	// In turn: entered, reached by a skip, stayed in with a gain, entered at its limit, and reached by a free skip.
+	if want := []Token{{10, 0}, {0, 0}, {6, 0}, {0, 3}, {3, 3}, {8, 3}}; !slices.Equal(tokens, want) || lowest != 0 {
+		t.Errorf("got %v, lowest %v; want %v", tokens, lowest, want)
+	}
+}
+
+func TestRelaxEqualsItsPortableVersion(t *testing.T) {
+	random := rand.New(rand.NewPCG(2, 2))
+	coarse := func() float32 { return float32(random.IntN(12)) / 3 } // so that paths tie
+	for round := range 1000 {
+		size := 1 + round%Width
+		costs := &Costs{Rival: coarse(), Gain: 0.7}
+		for k := range Kinds {
+			costs.Stay[k], costs.Skip[k], costs.Limit[k] = coarse(), coarse(), coarse()
+		}
+		tokens, kinds, distances := make([]Token, size+2), make([]Kind, size), make([]float32, size)
+		for i := range tokens {
+			tokens[i] = Token{coarse(), random.Int32() - 1<<30}
+			kinds[i%size], distances[i%size] = Kind(random.IntN(Kinds)), coarse()
+		}
+		portable, offset := slices.Clone(tokens), coarse()
+		got, want := Relax(tokens, kinds, distances, costs, offset), relaxGo(portable, kinds, distances, costs, offset)
+		if got != want || !slices.Equal(tokens, portable) {
+			t.Fatalf("%d states: got %v in %v, want %v in %v", size, got, tokens, want, portable)
+		}
+	}
+}
