@@ -93,7 +93,8 @@ func TestSpeechIsMeasuredWithoutItsPauses(t *testing.T) {
 		e := Envelope{Rate: 8000, Channels: 1}
 		e.Add(tone(400, 8000, 8000))
 		e.Add(make([]float32, pause))
-		return SpeechOf(e.Power())
+		power, _ := e.Finish()
+		return SpeechOf(power)
 	}
 	for _, pause := range []int{2000, 30000} {
 		if got := speech(pause); math.Abs(got.Level+9.03) > 0.2 || math.Abs(got.Seconds-1) > 0.05 {

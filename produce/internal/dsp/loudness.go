@@ -31,37 +31,6 @@ func AppendPCM(out []byte, samples []float32) []byte {
 	return out
 }
 
-// Envelope gathers the mean square of each [meter.Frame] of a sound.
-type Envelope struct {
-	Rate, Channels int
-
-	power       []float32
-	sum         float32
-	begin, seen int64 // of the frame in hand, and of all the sound, in samples over all channels
-}
-
-// Add takes the next samples.
-func (e *Envelope) Add(samples []float32) {
-	for len(samples) > 0 {
-		end := max(e.seen+1, Samples(time.Duration(len(e.power)+1)*meter.Frame, e.Rate)*int64(e.Channels))
-		count, sum := min(int64(len(samples)), end-e.seen), e.sum
-		for _, sample := range samples[:count] {
-			sum += float32(sample * sample)
-		}
-		if e.sum, e.seen, samples = sum, e.seen+count, samples[count:]; e.seen == end {
-			e.power, e.sum, e.begin = append(e.power, sum/float32(end-e.begin)), 0, end
-		}
-	}
-}
-
-// Power returns the frames so far, with a last one that is not full.
-func (e *Envelope) Power() []float32 {
-	if e.seen == e.begin {
-		return e.power
-	}
-	return append(slices.Clip(e.power), e.sum/float32(e.seen-e.begin))
-}
-
 // Speech is the loudness of a phrase or a sentence without its pauses, so that a slow reader and a brisk one compare.
 type Speech struct {
 	Level   float64 // in dB

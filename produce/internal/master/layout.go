@@ -14,6 +14,7 @@ import (
 	"dtbkit/edition"
 	"dtbkit/internal/finding"
 	"dtbkit/internal/meter"
+	"dtbkit/produce/internal/dsp"
 	"dtbkit/smil"
 )
 
@@ -37,7 +38,8 @@ type run struct {
 	at    time.Duration   // where it begins in its track
 	edges []time.Duration // where its clips begin, from its own start
 
-	power   []float32 // of each frame, as recorded
+	offset  dsp.Offset
+	power   []float32 // of each frame, as recorded but for the offset
 	phrases []*phrase
 }
 

@@ -175,6 +175,29 @@ func TestNoiseIsMetByGainOrElseReported(t *testing.T) {
 	}
 }
 
+func TestARecordersOffsetIsTakenOut(t *testing.T) {
+	for _, name := range []string{"audiobook", "library"} {
+		markup, _ := paragraphs("a", 6)
+		f := newFixture(t, `<level1>`+markup+`</level1>`)
+		f.record("a.wav", babble(1, 60, 0, 0), "-af", "dcshift=0.01")
+		f.record("b.mp3", babble(2, 60, -25, -25), "-af", "dcshift=-0.03", "-ar", "44100", "-b:a", "192k")
+		f.record("c.wav", babble(3, 60, -10, -10), "-af", "aeval=val(0)+0.02|val(0)+0.005:c=stereo")
+		f.reads("a.wav", 0, "a0 a1")
+		f.reads("b.mp3", 0, "a2 a3")
+		f.reads("c.wav", 0, "a4 a5")
+		result := f.master(name)
+		heard := f.hear("mastered-001.mp3", heardRate)
+		for id, unit := range f.units {
+			clip := result.Edition.Clips[unit][0]
+			speech, _ := levelsOf(part(heard, clip))
+			pause, _ := levelsOf(part(heard, smil.Clip{Begin: clip.End - 250*time.Millisecond, End: clip.End - 50*time.Millisecond}))
+			if speech < -23 || speech > -18 || pause > -65 || len(result.Remarks) > 0 {
+				t.Errorf("%s: %s is at %.1f dB and its pause at %.1f, with the remarks %v", name, id, speech, pause, result.Remarks)
+			}
+		}
+	}
+}
+
 func TestPeaksAreLimitedAndSilenceIsReported(t *testing.T) {
 	f := newFixture(t, `<level1><h1 id="a">Knocks</h1><p id="b">B</p></level1><level1><h1 id="c">Silence</h1></level1>`)
 	samples := append(babble(1, 60, -25, -25), make([]float32, 3*madeRate)...)

@@ -106,10 +106,10 @@ func measureMono(ctx context.Context, runs []*run) error {
 		if err := band.Decode(ctx, 0, band.Samples, envelope.Add); err != nil {
 			return err
 		}
-		power := envelope.Power()
+		power, offset := envelope.Finish()
 		for origin, more := runs[0].Begin, true; more; runs = runs[1:] {
 			r := runs[0]
-			r.keep(power[min(len(power), int((r.Begin-origin+meter.Frame/2)/meter.Frame)):])
+			r.keep(power[min(len(power), int((r.Begin-origin+meter.Frame/2)/meter.Frame)):], dsp.Offset{offset[0], offset[0]})
 			more = r.span().End < span.End
 		}
 	}
@@ -129,13 +129,14 @@ func (s *studio) measureStereo(ctx context.Context, runs []*run) error {
 		return err
 	}
 	for i, r := range runs {
-		r.keep(envelopes[i].Power())
+		r.keep(envelopes[i].Finish())
 	}
 	return nil
 }
 
 // keep takes the loudness of the frames from the run's start on.
-func (r *run) keep(power []float32) {
+func (r *run) keep(power []float32, offset dsp.Offset) {
+	r.offset = offset
 	r.power = power[:min(len(power), int((r.Duration()+meter.Frame-1)/meter.Frame))]
 	r.findPhrases()
 }

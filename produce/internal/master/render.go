@@ -47,6 +47,7 @@ func (s *studio) render(ctx context.Context, tracks []*track, write func(track i
 				return err
 			}
 		}
+		runs[run].offset.Remove(samples, s.channels)
 		return write(owners[run], limiter.Push(shape.apply(shape.Push(samples))))
 	})
 	if err != nil {

@@ -77,7 +77,8 @@ func (r *reader) matchLevels(ctx context.Context, passages []*passage, narration
 		band := spans[wanted[i]].LowBand()
 		envelope := dsp.Envelope{Rate: band.Rate, Channels: 1}
 		err := band.Decode(ctx, 0, band.Samples, envelope.Add)
-		speech[wanted[i]] = dsp.SpeechOf(envelope.Power())
+		power, _ := envelope.Finish()
+		speech[wanted[i]] = dsp.SpeechOf(power)
 		return err
 	})
 	for _, p := range passages {

@@ -107,7 +107,7 @@ func (t *take) measure(ctx context.Context) error {
 			envelope.Add(samples)
 			return nil
 		})
-		power = envelope.Power()
+		power, _ = envelope.Finish()
 	}
 	loudest := dsp.Decibels(float64(slices.Max(append(slices.Clip(power), 0))))
 	switch {

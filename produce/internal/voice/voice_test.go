@@ -117,7 +117,8 @@ func (f *fixture) heard(path string, c smil.Clip) dsp.Speech {
 	samples, envelope := make([]float32, len(raw)/4), dsp.Envelope{Rate: 16000, Channels: 1}
 	_, _ = binary.Decode(raw, binary.LittleEndian, samples)
 	envelope.Add(samples)
-	return dsp.SpeechOf(envelope.Power())
+	power, _ := envelope.Finish()
+	return dsp.SpeechOf(power)
 }
 
 func TestWhatIsReadAndInWhichLanguage(t *testing.T) {
