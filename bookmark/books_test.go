@@ -136,14 +136,6 @@ func rules(findings []bookmark.Finding) string {
 	return strings.Join(names, " ")
 }
 
-// must fails the test that is running, by a panic, unless err is nil.
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 func validXML(t *testing.T, file string) {
 	t.Helper()
 	testenv.ValidXML(t, testenv.WriteFile(t, t.TempDir()+"/a.bmk", file))

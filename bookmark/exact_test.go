@@ -24,7 +24,7 @@ var whiteSpace = regexp.MustCompile(`[ \t\r\n]+`)
 
 // contents returns what charOffset counts in each element, as encoding/xml reads the book's text.
 func contents(t rapid.TB, b *book.Book) map[string][]rune {
-	decoder := xml.NewDecoder(bytes.NewReader(must(fs.ReadFile(b.FS, b.Texts[0].Path))))
+	decoder := xml.NewDecoder(bytes.NewReader(testenv.Must(fs.ReadFile(b.FS, b.Texts[0].Path))))
 	var text []byte
 	var ids []string
 	var starts []int
@@ -56,7 +56,7 @@ func contents(t rapid.TB, b *book.Book) map[string][]rune {
 
 // throughFile writes a mark with both offsets and one with only the given offset, and returns where each leads.
 func throughFile(t *rapid.T, b *book.Book, l *bookmark.Locator, p bookmark.Place, only bookmark.Offset) []bookmark.Result {
-	both := must(l.Mark(bookmark.Bookmark, p))
+	both := testenv.Must(l.Mark(bookmark.Bookmark, p))
 	one := both
 	one.Start.HasTime, one.Start.HasChar = only == bookmark.TimeOffset, only == bookmark.CharOffset
 	set := bookmark.NewSet(b)
@@ -80,7 +80,7 @@ func timeIsExact(t *rapid.T, b *book.Book, l *bookmark.Locator) {
 			left -= c.End - c.Begin
 		}
 	}
-	for _, got := range throughFile(t, b, l, must(l.AtTime(context.Background(), time.Duration(ms)*time.Millisecond)), bookmark.TimeOffset) {
+	for _, got := range throughFile(t, b, l, testenv.Must(l.AtTime(context.Background(), time.Duration(ms)*time.Millisecond)), bookmark.TimeOffset) {
 		if *got.BookTime != float64(ms)/1000 || got.Audio != want.Path || *got.AudioTime != float64(want.Begin.Milliseconds())/1000 {
 			t.Fatalf("%d ms comes back as %s, want %v", ms, summary(got), want)
 		}
@@ -95,7 +95,7 @@ func characterIsExact(t *rapid.T, b *book.Book, l *bookmark.Locator, texts map[s
 	id := p.Element.Attr("id")
 	offset := rapid.IntRange(0, len(texts[id])).Draw(t, "offset")
 	rest := []rune(strings.ReplaceAll(string(texts[id][offset:]), " ", ""))
-	for _, got := range throughFile(t, b, l, must(l.AtChar(context.Background(), p, offset)), bookmark.CharOffset) {
+	for _, got := range throughFile(t, b, l, testenv.Must(l.AtChar(context.Background(), p, offset)), bookmark.CharOffset) {
 		if got.TextID != id || *got.CharOffset != offset || !strings.HasPrefix(strings.ReplaceAll(got.Context, " ", ""), string(rest[:min(len(rest), 15)])) {
 			t.Fatalf("character %d of %q comes back as %s", offset, string(texts[id]), summary(got))
 		}
@@ -118,7 +118,7 @@ func awkwardSample(t *testing.T) string {
 
 // unheard hides the recordings of b, so that offsets are derived by proportion.
 func unheard(b *book.Book) *book.Book {
-	b.FS = fstest.MapFS{b.Texts[0].Path: {Data: must(fs.ReadFile(b.FS, b.Texts[0].Path))}}
+	b.FS = fstest.MapFS{b.Texts[0].Path: {Data: testenv.Must(fs.ReadFile(b.FS, b.Texts[0].Path))}}
 	return b
 }
 
@@ -185,8 +185,8 @@ func TestCharactersAreCountedAsXMLLintCountsThem(t *testing.T) {
 		// The brackets keep normalize-space from dropping a leading or trailing run.
 		query := `concat("", string-length(normalize-space(concat("[", //*[@id="` + p.Element.Attr("id") + `"], "]"))) - 2)`
 		want := strings.TrimSpace(string(testenv.Run(t, "xmllint", "--noent", "--xpath", query, path)))
-		_, atEnd := l.AtChar(t.Context(), p, must(strconv.Atoi(want)))
-		if _, beyond := l.AtChar(t.Context(), p, must(strconv.Atoi(want))+1); atEnd != nil || beyond == nil {
+		_, atEnd := l.AtChar(t.Context(), p, testenv.Must(strconv.Atoi(want)))
+		if _, beyond := l.AtChar(t.Context(), p, testenv.Must(strconv.Atoi(want))+1); atEnd != nil || beyond == nil {
 			t.Errorf("#%s does not have the %s characters that xmllint counts", p.Element.Attr("id"), want)
 		}
 	}

@@ -72,7 +72,7 @@ func TestWrittenSetsAreValid(t *testing.T) {
 func TestPlayersFiles(t *testing.T) {
 	for _, name := range []string{"gone-with-the-wind-example.bmk", "lyt-fixture.bmk"} {
 		path := testenv.Shared(t, "corpus", "bookmarks", name)
-		set := must(bookmark.ReadFile(path))
+		set := testenv.Must(bookmark.ReadFile(path))
 		again := testenv.WriteFile(t, t.TempDir()+"/a.bmk", written(t, set))
 		testenv.ValidXML(t, again)
 		const figures = `concat(count(//*), " ", count(//@*), " ", count(//comment()), " ", //*[name()="uid"], (//*[name()="URI"])[last()], //*[name()="note"]/*)`
@@ -140,8 +140,8 @@ func TestAddingLosesNothing(t *testing.T) {
 		<bookmark label="odd"><ncxRef>nav.ncx#n1</ncxRef><uri>gone.smil#x</uri><timeOffset>soon</timeOffset><note><text> two
 		lines </text><audio src="n.wav" clipBegin="1,5"/></note></bookmark>
 		<bookmark><ncxRef>nav.ncx#n1</ncxRef><uri>book.xml#s1</uri><charOffset>4</charOffset></bookmark></bookmarkSet>`)
-	must(l.AddToFile(path, must(l.Mark(bookmark.Bookmark, must(l.AtPage("iv"))))))
-	file := string(must(os.ReadFile(path)))
+	testenv.Must(l.AddToFile(path, testenv.Must(l.Mark(bookmark.Bookmark, testenv.Must(l.AtPage("iv"))))))
+	file := string(testenv.Must(os.ReadFile(path)))
 	for _, want := range []string{"from my player", "Mine", `<audio src="title.wav"/>`, `label="odd"`, "gone.smil#x", ">soon<", " two\n\t\tlines ", `clipBegin="1,5"`, "1.smil#p1", "1.smil#page"} {
 		if !strings.Contains(file, want) {
 			t.Errorf("%q is not in\n%s", want, file)

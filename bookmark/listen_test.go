@@ -45,7 +45,7 @@ func TestDerivedTimesAgainstTheProducers(t *testing.T) {
 		if pars[0].File != pars[2].File || slices.ContainsFunc(pars, func(p *book.Par) bool { return p.Element.Local() != "sent" }) {
 			continue
 		}
-		sound := must(fs.ReadFile(b.FS, pars[0].Clips[0].Path))
+		sound := testenv.Must(fs.ReadFile(b.FS, pars[0].Clips[0].Path))
 		for _, way := range []struct {
 			sound []byte
 			cut   bool
@@ -53,7 +53,7 @@ func TestDerivedTimesAgainstTheProducers(t *testing.T) {
 			one, offsets := joined(t, pars, way.sound, way.cut)
 			l := bookmark.NewLocator(one)
 			for k := 1; k < len(pars); k++ {
-				p := must(l.AtChar(t.Context(), one.Pars[0], offsets[k]))
+				p := testenv.Must(l.AtChar(t.Context(), one.Pars[0], offsets[k]))
 				name := fmt.Sprint(p.Method, " ", way.cut)
 				misses[name] = append(misses[name], (p.Time - (pars[k].Begin - pars[0].Begin)).Abs())
 			}
@@ -74,14 +74,14 @@ func TestDerivedTimesAgainstTheProducers(t *testing.T) {
 
 func TestSoundThatCannotBeUsedFallsBackOnProportion(t *testing.T) {
 	path := testenv.Project("testdata", "sample", "recordings", "chapter1.mp3")
-	tooLong := int(must(audio.OpenFile(path)).Duration().Seconds()) + 5
+	tooLong := int(testenv.Must(audio.OpenFile(path)).Duration().Seconds()) + 5
 	for name, test := range map[string]struct {
 		sound []byte
 		end   int
 	}{"damaged": {[]byte("not sound"), 4}, "cut short": {testenv.ReadFile(t, path), tooLong}} {
 		files := bookFiles(dtbookOf(`<p id="s">The Keeper of the Ferry Bell</p>`), par("p", "s", clip("1.mp3", 0, test.end)), oneHeading)
 		files["1.mp3"] = &fstest.MapFile{Data: test.sound}
-		if p := must(bookmark.NewLocator(open(t, files, "package.opf")).AtTime(t.Context(), time.Second)); p.Method != bookmark.Proportion {
+		if p := testenv.Must(bookmark.NewLocator(open(t, files, "package.opf")).AtTime(t.Context(), time.Second)); p.Method != bookmark.Proportion {
 			t.Errorf("%s: the method is %q", name, p.Method)
 		}
 	}

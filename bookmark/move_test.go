@@ -22,7 +22,7 @@ var granularities = []dtbook.Granularity{dtbook.Paragraph, dtbook.Sentence, dtbo
 func move(t rapid.TB, old, next *book.Book, kind bookmark.Kind, places ...bookmark.Place) (bookmark.Outcome, []bookmark.Result) {
 	t.Helper()
 	from, to, set := bookmark.NewLocator(old), bookmark.NewLocator(next), bookmark.NewSet(old)
-	set.Marks = []bookmark.Mark{must(from.Mark(kind, places...))}
+	set.Marks = []bookmark.Mark{testenv.Must(from.Mark(kind, places...))}
 	set.Marks[0].Note.Text = "keep me"
 	moved, outcomes, err := bookmark.Move(context.Background(), set, from, to)
 	if err != nil {
@@ -44,7 +44,7 @@ func caret(t rapid.TB, body string, sync dtbook.Granularity) (*book.Book, bookma
 	b := narrated(t, before+after, sync)
 	l := bookmark.NewLocator(b)
 	p := l.Find(phrase)[strings.Count(before, phrase)].Start
-	return b, must(l.AtChar(context.Background(), p.Par, p.Char))
+	return b, testenv.Must(l.AtChar(context.Background(), p.Par, p.Char))
 }
 
 func paragraphs(text string) string { return "<p>" + strings.ReplaceAll(text, "|", "</p><p>") + "</p>" }
@@ -102,7 +102,7 @@ func TestMoveOfNumbersAndImages(t *testing.T) {
 	next := narrated(t, `<img id="gull" src="c.png" alt="A gull"/><p>A new preface.<noteref idref="#m">1</noteref></p><pagenum>7</pagenum>
 		<p>The boats lay there.<noteref id="second" idref="#n">2</noteref> Gulls walked between them.</p><p><sent id="then">Then the water came back.</sent></p>`, dtbook.Sentence)
 	for id, want := range map[string]string{"r": "second", "pg": "then", "kept": "gull", "gone": ""} {
-		outcome, results := move(t, old, next, bookmark.Bookmark, bookmark.Place{Par: old.Pars[must(old.Lookup("1.smil#p-"+id)).First]})
+		outcome, results := move(t, old, next, bookmark.Bookmark, bookmark.Place{Par: old.Pars[testenv.Must(old.Lookup("1.smil#p-"+id)).First]})
 		if got := append(results, bookmark.Result{})[0].TextID; got != want {
 			t.Errorf("#%s goes to %q, want %q: %v", id, got, want, outcome)
 		}
@@ -114,7 +114,7 @@ func TestMoveOfHighlights(t *testing.T) {
 	old := narrated(t, paragraphs(a+"|"+b), dtbook.Sentence)
 	l := bookmark.NewLocator(old)
 	match := l.Find("on the mud. Gulls walked")[0]
-	start, end := must(l.AtChar(t.Context(), match.Start.Par, match.Start.Char)), must(l.AtChar(t.Context(), match.End.Par, match.End.Char))
+	start, end := testenv.Must(l.AtChar(t.Context(), match.Start.Par, match.Start.Char)), testenv.Must(l.AtChar(t.Context(), match.End.Par, match.End.Char))
 	for text, want := range map[string]string{
 		"Preface.|" + a + " " + b: "moved on the mud. Gulls walked", a + "|It rained.|" + b: "edited on the mud. It rained. Gulls walked",
 		b + "|" + a: "lost ", a: "lost ", a + strings.Repeat("|Another long chapter lies here.", 20) + "|" + b: "lost ",
@@ -149,8 +149,8 @@ func TestMoveToTheSameBookChangesNothing(t *testing.T) {
 	for _, b := range []*book.Book{produced(t, "mental-health"), produced(t, "great-painters")} {
 		l, set, texts := bookmark.NewLocator(b), bookmark.NewSet(b), contents(t, b)
 		for _, p := range b.Pars {
-			set.Marks = append(set.Marks, must(l.Mark(bookmark.Bookmark, bookmark.Place{Par: p})),
-				must(l.Mark(bookmark.Bookmark, bookmark.Place{Par: p, Time: p.Length, Char: len(texts[p.Element.Attr("id")])})))
+			set.Marks = append(set.Marks, testenv.Must(l.Mark(bookmark.Bookmark, bookmark.Place{Par: p})),
+				testenv.Must(l.Mark(bookmark.Bookmark, bookmark.Place{Par: p, Time: p.Length, Char: len(texts[p.Element.Attr("id")])})))
 		}
 		_, outcomes, err := bookmark.Move(t.Context(), set, l, bookmark.NewLocator(b))
 		if err != nil {
@@ -193,7 +193,7 @@ func TestMoveNeverGuesses(t *testing.T) {
 		}
 		next := narrated(t, paragraphs(strings.Join(append(edited, "The end."), "|")), dtbook.Paragraph)
 		offset := len([]rune(original[marked])) - len([]rune(strings.Join(words[at:], " ")))
-		outcome, results := move(t, old, next, bookmark.Bookmark, must(bookmark.NewLocator(old).AtChar(context.Background(), old.Pars[marked], offset)))
+		outcome, results := move(t, old, next, bookmark.Bookmark, testenv.Must(bookmark.NewLocator(old).AtChar(context.Background(), old.Pars[marked], offset)))
 		got := ""
 		if len(results) > 0 {
 			p := results[0].Place
@@ -209,7 +209,7 @@ func TestMoveFileCopiesSpokenNotes(t *testing.T) {
 	l, from, to := bookmark.NewLocator(tides(t)), t.TempDir(), t.TempDir()
 	source := testenv.WriteFile(t, from+"/a.bmk", setFile(spoken(`src="notes/my%20note.wav"`)+mark("n1 gone 1s", "<note><text>a --> b</text></note>")))
 	testenv.WriteFile(t, from+"/notes/my note.wav", "sound")
-	outcomes := must(bookmark.MoveFile(t.Context(), source, to+"/b.bmk", l, l, false))
+	outcomes := testenv.Must(bookmark.MoveFile(t.Context(), source, to+"/b.bmk", l, l, false))
 	if string(testenv.ReadFile(t, to+"/notes/my note.wav")) != "sound" || outcomes[1].Status != bookmark.Lost {
 		t.Errorf("got %v", outcomes)
 	}

@@ -7,6 +7,7 @@ import (
 
 	"dtbkit/book"
 	"dtbkit/bookmark"
+	"dtbkit/internal/testenv"
 )
 
 func TestProve(t *testing.T) {
@@ -46,7 +47,7 @@ func BenchmarkLargeBook(b *testing.B) {
 		b.Run(fmt.Sprint("Open/", pars), func(b *testing.B) {
 			files := narratedFiles(b, largeText(pars, false), "paragraph")
 			for b.Loop() {
-				must(book.Open(files, "package.opf"))
+				testenv.Must(book.Open(files, "package.opf"))
 			}
 		})
 		b.Run(fmt.Sprint("Prove/", pars), func(b *testing.B) {
@@ -61,7 +62,7 @@ func BenchmarkLargeBook(b *testing.B) {
 			opened, next := narrated(b, largeText(pars, false), "paragraph"), narrated(b, largeText(pars, true), "paragraph")
 			l, set := bookmark.NewLocator(opened), bookmark.NewSet(opened)
 			for i := range 100 {
-				set.Marks = append(set.Marks, must(l.Mark(bookmark.Bookmark, bookmark.Place{Par: opened.Pars[i*(pars/100-1)]})))
+				set.Marks = append(set.Marks, testenv.Must(l.Mark(bookmark.Bookmark, bookmark.Place{Par: opened.Pars[i*(pars/100-1)]})))
 			}
 			for b.Loop() {
 				if moved, _, err := bookmark.Move(b.Context(), set, bookmark.NewLocator(opened), bookmark.NewLocator(next)); err != nil || len(moved.Marks) != 100 {

@@ -48,7 +48,7 @@ func TestEPUBCheck(t *testing.T) {
 // corpus lists reference files. All of them take EPUBCheck minutes, so those that are not named are checked only with -corpus.
 func corpus(t *testing.T, pattern string, quick ...string) []string {
 	t.Helper()
-	return slices.DeleteFunc(must(filepath.Glob(filepath.Join(testenv.Shared(t, "corpus"), pattern))), func(name string) bool {
+	return slices.DeleteFunc(testenv.Must(filepath.Glob(filepath.Join(testenv.Shared(t, "corpus"), pattern))), func(name string) bool {
 		return !*wholeCorpus && !slices.Contains(quick, filepath.Base(name))
 	})
 }
@@ -64,7 +64,7 @@ func TestCorpus(t *testing.T) {
 	}
 	made := len(files)
 	for _, name := range corpus(t, "others/epub/*.epub", "pipeline-mental-health.epub", "overlay-navigation.epub", "wasteland-obfuscated.epub") {
-		before := must(zip.OpenReader(name))
+		before := testenv.Must(zip.OpenReader(name))
 		e, options := fromEPUB(t, before, dtbook.Sentence, 0)
 		book := write(t, e, options)
 		t.Log(filepath.Base(name), book.warnings)

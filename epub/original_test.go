@@ -13,6 +13,7 @@ import (
 	"dtbkit/epub"
 	"dtbkit/internal/fromhtml"
 	"dtbkit/internal/ocf"
+	"dtbkit/internal/testenv"
 )
 
 func TestSpansInThePublishersText(t *testing.T) {
@@ -41,14 +42,14 @@ func TestSpansInThePublishersText(t *testing.T) {
 // keeps fails t unless a narrated book has every file of the publisher's, with the same text or the same bytes.
 func keeps(t *testing.T, before fs.FS, book *written) {
 	t.Helper()
-	old, now := must(ocf.Open(before)), must(ocf.Open(book.files))
+	old, now := testenv.Must(ocf.Open(before)), testenv.Must(ocf.Open(book.files))
 	for _, item := range old.Items {
-		switch data := must(fs.ReadFile(before, item.Path)); {
+		switch data := testenv.Must(fs.ReadFile(before, item.Path)); {
 		case item.MediaType == ocf.TypeOverlay || strings.HasPrefix(item.MediaType, "audio/") || item.MediaType == ocf.TypeNCX:
 		case now.Item(item.Path) == nil:
 			t.Errorf("%s is gone", item.Path)
 		case item.MediaType == ocf.TypeXHTML:
-			if must(old.Parse(item.Path)).Root.Child("body").Text() != must(now.Parse(item.Path)).Root.Child("body").Text() {
+			if testenv.Must(old.Parse(item.Path)).Root.Child("body").Text() != testenv.Must(now.Parse(item.Path)).Root.Child("body").Text() {
 				t.Errorf("the text of %s changed", item.Path)
 			}
 		case string(data) != book.text(item.Path):
@@ -104,7 +105,7 @@ func TestNarratingAgainReplacesTheNarration(t *testing.T) {
 	if len(second.order) != len(first.order) || second.text("OPS/a.xhtml") != first.text("OPS/a.xhtml") {
 		t.Errorf("the files were %v, and are %v\n%s", first.order, second.order, second.text("OPS/a.xhtml"))
 	}
-	if book := must(ocf.Open(second.files)); book.UID != "tides-2" || len(book.Property("media:narrator")) != 1 || len(book.Property("media:duration")) != 1 {
+	if book := testenv.Must(ocf.Open(second.files)); book.UID != "tides-2" || len(book.Property("media:narrator")) != 1 || len(book.Property("media:duration")) != 1 {
 		t.Errorf("the package is %s", second.text("OPS/book.opf"))
 	}
 	contains(t, second.text("OPS/book.opf"), "<dc:title>Neap<", ">tides-1<")
@@ -187,7 +188,7 @@ func FuzzOriginal(f *testing.F) {
 	f.Add(foreignBody+`<p hidden="">x</p><svg><text>y. Z</text></svg><table><tfoot><tr><td>1</td></tr></tfoot><tr><td>2</td></tr></table>`, true)
 	f.Fuzz(func(t *testing.T, body string, byWord bool) {
 		before := publisher("3.0", modified, map[string]string{"a.xhtml": page(body)})
-		book := must(ocf.Open(before.files))
+		book := testenv.Must(ocf.Open(before.files))
 		text, err := fromhtml.EPUB(book, fromhtml.Options{})
 		if _, malformed := book.Parse("OPS/a.xhtml"); err != nil || malformed != nil {
 			return

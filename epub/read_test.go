@@ -135,7 +135,7 @@ func TestReadSaysWhatIsWrong(t *testing.T) {
 func TestReadCorpus(t *testing.T) {
 	for _, name := range []string{"overlay-moby-dick.epub", "overlay-navigation.epub"} {
 		name = testenv.Shared(t, "corpus", "others", "epub", name)
-		files := must(zip.OpenReader(name))
+		files := testenv.Must(zip.OpenReader(name))
 		e, _, err := epub.Read(files)
 		if err != nil {
 			t.Fatal(err)

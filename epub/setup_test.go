@@ -33,13 +33,6 @@ import (
 	"dtbkit/smil"
 )
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 // written is a book in memory.
 type written struct {
 	files    fstest.MapFS
@@ -69,7 +62,7 @@ func (w *written) Copy(f edition.File) error {
 	})
 }
 
-func (w *written) text(name string) string { return string(must(fs.ReadFile(w.files, name))) }
+func (w *written) text(name string) string { return string(testenv.Must(fs.ReadFile(w.files, name))) }
 
 func write(t testing.TB, e *edition.Edition, o epub.Options) *written {
 	t.Helper()
@@ -87,7 +80,7 @@ func (w *written) zip(t testing.TB, name string) string {
 	var packed bytes.Buffer
 	archive := zip.NewWriter(&packed)
 	for _, file := range w.order {
-		must(must(archive.CreateHeader(&zip.FileHeader{Name: file})).Write(w.files[file].Data))
+		testenv.Must(testenv.Must(archive.CreateHeader(&zip.FileHeader{Name: file})).Write(w.files[file].Data))
 	}
 	if err := archive.Close(); err != nil {
 		t.Fatal(err)
@@ -172,9 +165,9 @@ func fromText(t testing.TB, content string, sync dtbook.Granularity, seed uint64
 	source, err := convert.Read(strings.NewReader(content), "book.xml", nil)
 	if err != nil { // a build refuses it, but another producer's finished book may have such a text
 		t.Logf("%.100v", err)
-		source = &convert.Source{Document: must(dtbook.Read(strings.NewReader(content), "book.xml", nil))}
+		source = &convert.Source{Document: testenv.Must(dtbook.Read(strings.NewReader(content), "book.xml", nil))}
 	}
-	pictures := must(assets.Gather(t.Context(), source.Document, os.DirFS(filepath.Dir(sample))))
+	pictures := testenv.Must(assets.Gather(t.Context(), source.Document, os.DirFS(filepath.Dir(sample))))
 	e := narrated(source.Document, sync, seed)
 	e.Files = append(pictures.Files, e.Files...)
 	return e
@@ -183,8 +176,8 @@ func fromText(t testing.TB, content string, sync dtbook.Granularity, seed uint64
 // fromEPUB narrates a publisher's book.
 func fromEPUB(t testing.TB, files fs.FS, sync dtbook.Granularity, seed uint64) (*edition.Edition, epub.Options) {
 	t.Helper()
-	book := must(ocf.Open(files))
-	text := must(fromhtml.EPUB(book, fromhtml.Options{}))
+	book := testenv.Must(ocf.Open(files))
+	text := testenv.Must(fromhtml.EPUB(book, fromhtml.Options{}))
 	return narrated(text.Text, sync, seed), epub.Options{Original: &epub.Original{Book: book, Origins: text.Origins}}
 }
 
@@ -215,16 +208,16 @@ func plays(e *edition.Edition) (all []heard) {
 // plays follows the overlays as a reading system would, with none of the package's own reading of them.
 func (w *written) plays(t testing.TB) (all []heard) {
 	t.Helper()
-	book := must(ocf.Open(w.files))
+	book := testenv.Must(ocf.Open(w.files))
 	for _, ref := range book.Spine {
 		if ref.Overlay == nil {
 			continue
 		}
 		byID := map[string]*xmltree.Node{}
-		for e := range must(book.Parse(ref.Path)).Root.Walk() {
+		for e := range testenv.Must(book.Parse(ref.Path)).Root.Walk() {
 			byID[e.Attr("id")] = e
 		}
-		for par := range must(book.Parse(ref.Overlay.Path)).Root.Walk() {
+		for par := range testenv.Must(book.Parse(ref.Overlay.Path)).Root.Walk() {
 			audio := par.Child("audio")
 			if audio == nil {
 				continue
@@ -233,7 +226,7 @@ func (w *written) plays(t testing.TB) (all []heard) {
 			if name != ref.Path || byID[id] == nil {
 				t.Fatalf("%s points at %s#%s", ref.Overlay.Path, name, id)
 			}
-			h := heard{clip: smil.Clip{Src: path.Base(audio.Attr("src")), Begin: must(smil.ParseClock(audio.Attr("clipBegin"))), End: must(smil.ParseClock(audio.Attr("clipEnd")))}}
+			h := heard{clip: smil.Clip{Src: path.Base(audio.Attr("src")), Begin: testenv.Must(smil.ParseClock(audio.Attr("clipBegin"))), End: testenv.Must(smil.ParseClock(audio.Attr("clipEnd")))}}
 			if !strings.HasPrefix(par.Attr("id"), "extra-") {
 				h.words = letters(byID[id].Text())
 			}

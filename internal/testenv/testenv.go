@@ -111,3 +111,24 @@ func ReadFile(t testing.TB, path string) []byte {
 	}
 	return data
 }
+
+// Must fails the test that is running, by a panic, unless err is nil.
+func Must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+// Scratch is a folder that lasts as long as [Main], for what several tests share.
+var Scratch string
+
+// Main runs a package's tests with a cache of their own.
+func Main(m *testing.M) {
+	Scratch = Must(os.MkdirTemp("", "dtb-test"))
+	defer func() { _ = os.RemoveAll(Scratch) }()
+	if err := os.Setenv("DTB_CACHE_DIR", filepath.Join(Scratch, "cache")); err != nil {
+		panic(err)
+	}
+	m.Run()
+}

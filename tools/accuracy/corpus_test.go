@@ -3,7 +3,6 @@ package accuracy
 import (
 	"encoding/json"
 	"fmt"
-	"os"
 	"path/filepath"
 	"reflect"
 	"slices"
@@ -18,14 +17,7 @@ import (
 )
 
 // TestMain gives the tests one cache, so that each recording is decoded once.
-func TestMain(m *testing.M) {
-	folder, err := os.MkdirTemp("", "accuracy")
-	if err != nil || os.Setenv("DTB_CACHE_DIR", folder) != nil {
-		panic(err)
-	}
-	defer func() { _ = os.RemoveAll(folder) }()
-	m.Run()
-}
+func TestMain(m *testing.M) { testenv.Main(m) }
 
 // score is what tools/score makes of a book.
 type score struct {

@@ -141,7 +141,7 @@ func TestEditsNeverContradictEachOther(t *testing.T) {
 				IDs:    []string{rapid.SampledFrom(ids).Draw(t, "id")}, Audio: "chapter1.mp3",
 				Begin: 1000 * moment.Draw(t, "begin"), End: 1000 * moment.Draw(t, "end"),
 			}
-			changed := must(produce.ReadFixes(bytes.NewReader(encodeFixes(fixes)), "fixes"))
+			changed := testenv.Must(produce.ReadFixes(bytes.NewReader(encodeFixes(fixes)), "fixes"))
 			if _, err := e.apply(change, changed); err == nil {
 				fixes = changed
 			}

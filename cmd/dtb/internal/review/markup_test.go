@@ -47,7 +47,7 @@ func unspaced(text string) string { return strings.Join(strings.Fields(text), ""
 
 func TestSectionsShowAllOfTheTextOnce(t *testing.T) {
 	rows := strings.Repeat("<tr><td>one cell</td><td>another</td></tr>", 3000)
-	long := must(textOf("<bodymatter><level1><h1>Title</h1><table>" + rows + "</table><p>End <em>here</em></p></level1></bodymatter>"))
+	long := testenv.Must(textOf("<bodymatter><level1><h1>Title</h1><table>" + rows + "</table><p>End <em>here</em></p></level1></bodymatter>"))
 	if len(long.sections) < 3 || long.render(1).Children[0].Children[0].Children[0].Children[0].Attrs["class"] != "continued" {
 		t.Errorf("a long table makes %d sections, or the second does not repeat the heading", len(long.sections))
 	}
@@ -67,8 +67,8 @@ func TestSectionsShowAllOfTheTextOnce(t *testing.T) {
 			}
 		}
 	}
-	for _, name := range must(filepath.Glob(filepath.Join(testenv.Shared(t, "corpus", "dtbooks"), "[nws]*.xml"))) {
-		tree := must(xmltree.Parse(strings.NewReader(string(testenv.ReadFile(t, name))), name, nil))
+	for _, name := range testenv.Must(filepath.Glob(filepath.Join(testenv.Shared(t, "corpus", "dtbooks"), "[nws]*.xml"))) {
+		tree := testenv.Must(xmltree.Parse(strings.NewReader(string(testenv.ReadFile(t, name))), name, nil))
 		texts = append(texts, divideText(&book.Book{Texts: []*book.Text{{Path: filepath.Base(name), Root: tree.Root}}}))
 	}
 	for _, text := range texts {
@@ -83,7 +83,7 @@ func TestSectionsShowAllOfTheTextOnce(t *testing.T) {
 }
 
 func TestDirectionFollowsTheLetters(t *testing.T) {
-	section := must(textOf(`<p>PDF هذه جملة طويلة باللغة العربية</p><p>Latin</p><p>12</p><p dir="ltr">שלום</p>`)).render(0)
+	section := testenv.Must(textOf(`<p>PDF هذه جملة طويلة باللغة العربية</p><p>Latin</p><p>12</p><p dir="ltr">שלום</p>`)).render(0)
 	var got []string
 	section.walk(func(m *markup) {
 		if m == section || m.Tag == "p" {

@@ -40,17 +40,17 @@ func (b *tab) open(url string) {
 func clipBegin(t *testing.T, folder, id string) time.Duration {
 	t.Helper()
 	query := fmt.Sprintf(`string(//*[local-name()="par"][*/@src="book.xml#%s"]/*[local-name()="audio"]/@clipBegin)`, id)
-	files := must(filepath.Glob(filepath.Join(folder, "*.smil")))
+	files := testenv.Must(filepath.Glob(filepath.Join(folder, "*.smil")))
 	found := strings.Fields(string(testenv.Run(t, "xmllint", append([]string{"--nonet", "--xpath", query}, files...)...)))
 	if len(found) == 0 {
 		t.Fatalf("no SMIL file plays %s", id)
 	}
-	return must(smil.ParseClock(found[0]))
+	return testenv.Must(smil.ParseClock(found[0]))
 }
 
 func TestMoveACutByKeyboardAndRebuild(t *testing.T) {
 	corpus, folder := testenv.Shared(t, "corpus", "narrated", "amis-ar"), filepath.Join(t.TempDir(), "out")
-	report := must(produce.Build(t.Context(), produce.Options{Source: filepath.Join(corpus, "rough.xml"), Audio: []string{filepath.Join(corpus, "audio")}, Output: folder}))
+	report := testenv.Must(produce.Build(t.Context(), produce.Options{Source: filepath.Join(corpus, "rough.xml"), Audio: []string{filepath.Join(corpus, "audio")}, Output: folder}))
 	unit := report.Units[slices.IndexFunc(report.Units, func(u produce.ReportUnit) bool {
 		return len(u.Clips) == 1 && u.Clips[0].Begin > 0 && u.Clips[0].End-u.Clips[0].Begin > seconds(8000)
 	})]
@@ -322,7 +322,7 @@ func testOtherBooks(t *testing.T, b *tab, folder string) {
 	b.Until(`state.selected === 3 && state.heard === 3`)
 
 	textOnly := filepath.Join(t.TempDir(), "text")
-	must(produce.Build(t.Context(), produce.Options{Source: testenv.Project("testdata", "sample", "book.xml"), Output: textOnly}))
+	testenv.Must(produce.Build(t.Context(), produce.Options{Source: testenv.Project("testdata", "sample", "book.xml"), Output: textOnly}))
 	b.open(serve(t, Options{Book: textOnly}).url)
 	b.Press("lll", "Every morning")
 	b.Press(" ", "no sound")

@@ -106,7 +106,7 @@ func TestPlayOnlySaysWhy(t *testing.T) {
 
 func TestZipFilePlays(t *testing.T) {
 	folder := sampleBook(t)
-	file := must(os.Create(folder + ".zip"))
+	file := testenv.Must(os.Create(folder + ".zip"))
 	archive := zip.NewWriter(file)
 	if err := errors.Join(archive.AddFS(os.DirFS(folder)), archive.Close(), file.Close()); err != nil {
 		t.Fatal(err)
@@ -196,9 +196,9 @@ func TestBuildByAnotherProgramIsNoticed(t *testing.T) {
 	folder := sampleBook(t)
 	s := serve(t, Options{Book: folder})
 	before := fetch[status](s, "/status").Edition
-	options := must(produce.ReadReport(folder + ".report.json")).Options(folder + ".report.json")
+	options := testenv.Must(produce.ReadReport(folder + ".report.json")).Options(folder + ".report.json")
 	options.Output, options.Force, options.Sync = folder, true, dtbook.Word
-	report := must(produce.Build(t.Context(), options))
+	report := testenv.Must(produce.Build(t.Context(), options))
 	if fetch[status](s, "/status").Edition == before {
 		t.Fatal("the edition is the same")
 	}

@@ -247,7 +247,7 @@ func TestEveryFormIsFixedAndRebuilt(t *testing.T) {
 			entry := slices.Index(o.Timeline.Unit, id)
 			name, begin, end := o.Recordings[o.Timeline.Audio[entry]].Name, int32(o.Timeline.Begin[entry]), int32(o.Timeline.End[entry])
 			s.do(edit{Action: actionPin, IDs: []string{id}, Audio: name, Begin: begin + 200}, edit{Action: actionEnd, IDs: []string{id}, Audio: name, End: end - 100})
-			plain := unitOf(must(produce.ReadReport(filepath.Join(sample, "out.report.json"))), "The ferry arrived").Clips[0]
+			plain := unitOf(testenv.Must(produce.ReadReport(filepath.Join(sample, "out.report.json"))), "The ferry arrived").Clips[0]
 			if pin := savedFixes(t, options.Output).Pins[0]; pin.Audio != "chapter2.mp3" || time.Duration(pin.Begin-plain.Begin-seconds(200)).Abs() > 100*time.Millisecond {
 				t.Errorf("the pin is %+v, and the sentence is at %+v in its source", pin, plain)
 			}
@@ -257,7 +257,7 @@ func TestEveryFormIsFixedAndRebuilt(t *testing.T) {
 			if now.Rebuild.Error != "" || !now.Built || line.End[entry]-line.Begin[entry] != int64(end-begin-300) || now.Laid.Fixes[0].Spans[0].Begin != line.Begin[entry] {
 				t.Errorf("%+v; the sentence plays %d to %d, and did %d to %d", now.Rebuild, line.Begin[entry], line.End[entry], begin, end)
 			}
-			if info := must(os.Stat(options.Output)); info.IsDir() == strings.Contains(output, ".") {
+			if info := testenv.Must(os.Stat(options.Output)); info.IsDir() == strings.Contains(output, ".") {
 				t.Error("the rebuild changed the book's form")
 			}
 		})

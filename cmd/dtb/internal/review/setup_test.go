@@ -18,41 +18,19 @@ import (
 	"dtbkit/produce"
 )
 
-// scratch holds the cache, and the books that several tests share.
-var scratch string
-
-func TestMain(m *testing.M) {
-	var err error
-	if scratch, err = os.MkdirTemp("", "review-test"); err == nil {
-		err = os.Setenv("DTB_CACHE_DIR", filepath.Join(scratch, "cache"))
-	}
-	if err != nil {
-		fmt.Fprintln(os.Stderr, err)
-		os.Exit(1)
-	}
-	code := m.Run()
-	_ = os.RemoveAll(scratch)
-	os.Exit(code)
-}
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
+func TestMain(m *testing.M) { testenv.Main(m) }
 
 var buildSampleOnce sync.Once
 
 // sampleBook returns the folder of a fresh copy of the built sample, with its source and report beside it.
 func sampleBook(t *testing.T) string {
 	t.Helper()
-	built := filepath.Join(scratch, "sample")
+	built := filepath.Join(testenv.Scratch, "sample")
 	buildSampleOnce.Do(func() {
 		if err := os.CopyFS(built, os.DirFS(testenv.Project("testdata", "sample"))); err != nil {
 			t.Fatal(err)
 		}
-		must(produce.Build(t.Context(), produce.Options{
+		testenv.Must(produce.Build(t.Context(), produce.Options{
 			Source: filepath.Join(built, "book.xml"), Audio: []string{filepath.Join(built, "recordings")}, Output: filepath.Join(built, "out"),
 		}))
 	})
@@ -66,7 +44,7 @@ func sampleBook(t *testing.T) string {
 // changeReport rewrites a book's report, so that no test depends on what the aligner doubts.
 func changeReport(t *testing.T, folder string, change func(*produce.Report)) {
 	t.Helper()
-	report := must(produce.ReadReport(folder + ".report.json"))
+	report := testenv.Must(produce.ReadReport(folder + ".report.json"))
 	change(report)
 	var content bytes.Buffer
 	if err := report.Write(&content); err != nil {
@@ -104,7 +82,7 @@ func replaceInFile(t *testing.T, path, old, replacement string) {
 
 func savedFixes(t *testing.T, folder string) *produce.Fixes {
 	t.Helper()
-	return must((&store{path: folder + ".fixes.json"}).read()).fixes
+	return testenv.Must((&store{path: folder + ".fixes.json"}).read()).fixes
 }
 
 // site is a review server on a loopback port of its own.
@@ -139,7 +117,7 @@ type answer struct {
 func (s *site) ask(method, path, body string, headers ...string) answer {
 	s.t.Helper()
 	path = strings.Replace(path, "~", fmt.Sprint("/book/", s.current().overview.Edition), 1)
-	request := must(http.NewRequestWithContext(s.t.Context(), method, s.url+path, strings.NewReader(body)))
+	request := testenv.Must(http.NewRequestWithContext(s.t.Context(), method, s.url+path, strings.NewReader(body)))
 	for i := 0; i < len(headers); i += 2 {
 		request.Header.Set(headers[i], headers[i+1])
 	}
@@ -149,7 +127,7 @@ func (s *site) ask(method, path, body string, headers ...string) answer {
 		s.t.Fatal(err)
 	}
 	defer response.Body.Close()
-	return answer{response.StatusCode, response.Header, string(must(io.ReadAll(response.Body)))}
+	return answer{response.StatusCode, response.Header, string(testenv.Must(io.ReadAll(response.Body)))}
 }
 
 func fetch[T overview | status | markup | wave | hits | []string](s *site, path string) (value T) {
@@ -166,7 +144,7 @@ func (s *site) try(e edit) answer {
 	if e.Revision == "" {
 		e.Revision = fetch[status](s, "/status").Revision
 	}
-	return s.ask("POST", "~/edit", string(must(json.Marshal(e))))
+	return s.ask("POST", "~/edit", string(testenv.Must(json.Marshal(e))))
 }
 
 func (s *site) do(edits ...edit) {

@@ -14,7 +14,7 @@ import (
 
 func samplesOf(pcm []byte) []int16 {
 	samples := make([]int16, len(pcm)/2)
-	must(binary.Decode(pcm, binary.LittleEndian, samples))
+	testenv.Must(binary.Decode(pcm, binary.LittleEndian, samples))
 	return samples
 }
 
@@ -23,7 +23,7 @@ func TestSoundFromAVBRFileIsExact(t *testing.T) {
 	recording, source := filepath.Join(folder, "001.mp3"), filepath.Join(t.TempDir(), "source.wav")
 	testenv.Run(t, "sox", recording, "-r", "44100", source)
 	testenv.Run(t, "lame", "--quiet", "-V", "5", source, recording)
-	if !must(audio.OpenFile(recording)).VBR {
+	if !testenv.Must(audio.OpenFile(recording)).VBR {
 		t.Fatal("lame wrote a constant bit rate")
 	}
 	whole := samplesOf(testenv.Run(t, "mpg123", "-q", "-s", recording))
@@ -71,8 +71,8 @@ func TestPausesAreFoundAtAnyLevel(t *testing.T) {
 		testenv.Run(t, "sox", strings.Fields(fmt.Sprintf("-R -D -n -r 22050 -b 16 %s synth 3.46 sine 220 vol %g pad 0.5@1 0.04@2", tones, c.speech))...)
 		testenv.Run(t, "sox", strings.Fields(fmt.Sprintf("-R -D -n -r 22050 -b 16 %s synth 4 whitenoise vol %g", noise, c.noise))...)
 		testenv.Run(t, "sox", "-D", "-m", "-v", "1", tones, "-v", "1", noise, mixed)
-		recording := must(audio.OpenFile(mixed))
-		whole, part := must(measureWave(t.Context(), recording, 0, 15000)), must(measureWave(t.Context(), recording, 1460, 3000))
+		recording := testenv.Must(audio.OpenFile(mixed))
+		whole, part := testenv.Must(measureWave(t.Context(), recording, 0, 15000)), testenv.Must(measureWave(t.Context(), recording, 1460, 3000))
 		if fmt.Sprint(whole.Pauses, part.Pauses) != "[[1000 1500]] [[1460 1500]]" {
 			t.Errorf("%+v: the pauses are %v, and in a part %v", c, whole.Pauses, part.Pauses)
 		}

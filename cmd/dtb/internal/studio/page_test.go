@@ -141,10 +141,10 @@ func TestTheWholeJobByKeyboard(t *testing.T) {
 		_, err := os.Stat(book)
 		return err == nil
 	})
-	if checked := must(check.Path(t.Context(), book, check.Options{})); checked.Fails(check.Error) || checked.Title != "The Keeper of the Ferry Bell" {
+	if checked := testenv.Must(check.Path(t.Context(), book, check.Options{})); checked.Fails(check.Error) || checked.Title != "The Keeper of the Ferry Bell" {
 		t.Errorf("the book that was saved is %q, and has %v", checked.Title, checked.Findings)
 	}
-	report := must(produce.ReadReport(filepath.Join(s.folder, "Ferry bell", finishedFolder, "Ferry bell library.epub.report.json")))
+	report := testenv.Must(produce.ReadReport(filepath.Join(s.folder, "Ferry bell", finishedFolder, "Ferry bell library.epub.report.json")))
 	isCorrected := slices.ContainsFunc(report.Units, func(u produce.ReportUnit) bool { return strings.HasPrefix(u.Text, "This story is") })
 	if len(report.Pickups) != 1 || len(report.Pickups[0].Replaced) != 1 || !isCorrected || report.Inputs.Metadata.Narrator != "A. Reader" {
 		t.Errorf("the pick-up, the correction or the narrator is not in the book: %+v, %+v", report.Pickups, report.Inputs)
@@ -181,7 +181,7 @@ func testDropAndFailure(b *webtest.Tab, s *site) {
 	activate(b, "#start-build")
 	b.UntilText("#alert", "01.mp3")
 
-	d := must(s.desk("Night"))
+	d := testenv.Must(s.desk("Night"))
 	if err := d.job.Start(buildTask, func(ctx context.Context, progress web.Progress) error {
 		progress(produce.Aligning, 0.4)
 		<-ctx.Done()

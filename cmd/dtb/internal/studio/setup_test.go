@@ -3,11 +3,9 @@ package studio
 import (
 	"bytes"
 	"encoding/json"
-	"fmt"
 	"io"
 	"net/http"
 	"net/http/httptest"
-	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -15,26 +13,7 @@ import (
 	"dtbkit/internal/testenv"
 )
 
-func TestMain(m *testing.M) {
-	cache, err := os.MkdirTemp("", "studio-test")
-	if err == nil {
-		err = os.Setenv("DTB_CACHE_DIR", cache)
-	}
-	if err != nil {
-		fmt.Fprintln(os.Stderr, err)
-		os.Exit(1)
-	}
-	code := m.Run()
-	_ = os.RemoveAll(cache)
-	os.Exit(code)
-}
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
+func TestMain(m *testing.M) { testenv.Main(m) }
 
 func sample(elem ...string) string {
 	return testenv.Project("testdata", "sample", filepath.Join(elem...))
@@ -49,7 +28,7 @@ type site struct {
 
 func serve(t *testing.T, folder string) *site {
 	t.Helper()
-	server := must(Open(folder))
+	server := testenv.Must(Open(folder))
 	listening := httptest.NewServer(server.handler())
 	t.Cleanup(func() {
 		listening.CloseClientConnections()
@@ -62,7 +41,7 @@ func serve(t *testing.T, folder string) *site {
 // ask sends a request, with header names and values in turn.
 func (s *site) ask(method, path string, body io.Reader, headers ...string) (code int, answer string) {
 	s.t.Helper()
-	request := must(http.NewRequestWithContext(s.t.Context(), method, s.url+path, body))
+	request := testenv.Must(http.NewRequestWithContext(s.t.Context(), method, s.url+path, body))
 	for i := 0; i < len(headers); i += 2 {
 		request.Header.Set(headers[i], headers[i+1])
 	}
@@ -71,7 +50,7 @@ func (s *site) ask(method, path string, body io.Reader, headers ...string) (code
 		s.t.Fatal(err)
 	}
 	defer response.Body.Close()
-	return response.StatusCode, string(must(io.ReadAll(response.Body)))
+	return response.StatusCode, string(testenv.Must(io.ReadAll(response.Body)))
 }
 
 // do sends a request that must succeed.
@@ -107,6 +86,6 @@ func (s *site) addSample() {
 func (s *site) work(task, choices string) state {
 	s.t.Helper()
 	s.do("POST", "books/bell/"+task, choices)
-	must(s.desk("bell")).job.Wait()
+	testenv.Must(s.desk("bell")).job.Wait()
 	return fetch[state](s, "books/bell")
 }

@@ -106,7 +106,7 @@ func TestAFailedUploadLeavesNothing(t *testing.T) {
 			t.Errorf("%s: %d %q, want %q", c.path, code, answer, c.want)
 		}
 	}
-	broken := must(http.NewRequestWithContext(t.Context(), "PUT", "/"+s.token+"/books/bell/files/audio/chapter1.mp3", io.MultiReader(strings.NewReader("x"), iotest.ErrReader(errors.New("gone")))))
+	broken := testenv.Must(http.NewRequestWithContext(t.Context(), "PUT", "/"+s.token+"/books/bell/files/audio/chapter1.mp3", io.MultiReader(strings.NewReader("x"), iotest.ErrReader(errors.New("gone")))))
 	broken.Host = "localhost"
 	s.handler().ServeHTTP(httptest.NewRecorder(), broken)
 	if after := filesUnder(s.folder); !slices.Equal(after, before) {
@@ -137,12 +137,12 @@ func TestATextInSeveralFiles(t *testing.T) {
 	s.do("PUT", "books/bell/files/text/old.md", "# Old\n\nGone.")
 	s.do("PUT", "books/bell/files/text/10.md", "# Ten\n\nLast.")
 	s.do("PUT", "books/bell/files/text/2.md?join", "# Two\n\nFrist.")
-	s.do("PUT", "books/bell/details", string(must(json.Marshal(fetch[details](s, "books/bell/details")))))
+	s.do("PUT", "books/bell/details", string(testenv.Must(json.Marshal(fetch[details](s, "books/bell/details")))))
 	s.work("build", "")
 	path := filepath.Join(s.folder, "bell", draftFolder+".report.json")
-	before := must(produce.ReadReport(path))
+	before := testenv.Must(produce.ReadReport(path))
 	s.do("PUT", "books/bell/files/text/2.md", "# Two\n\nFirst.")
-	now, after := s.work("build", ""), must(produce.ReadReport(path))
+	now, after := s.work("build", ""), testenv.Must(produce.ReadReport(path))
 	var text string
 	for _, unit := range after.Units {
 		text += unit.Text + " "
@@ -179,10 +179,10 @@ func TestWorkIsInFilesThatTheCommandsRead(t *testing.T) {
 		t.Error("the download is not the book")
 	}
 
-	options := must(batch.Inputs(filepath.Join(s.folder, "bell")))
+	options := testenv.Must(batch.Inputs(filepath.Join(s.folder, "bell")))
 	options.Output = filepath.Join(t.TempDir(), "bell.zip")
-	report := must(produce.Build(t.Context(), options))
-	delivered := must(produce.ReadReport(now.Finished.Path + ".report.json"))
+	report := testenv.Must(produce.Build(t.Context(), options))
+	delivered := testenv.Must(produce.ReadReport(now.Finished.Path + ".report.json"))
 	sameClips := func(a, b produce.ReportUnit) bool { return slices.Equal(a.Clips, b.Clips) }
 	if !slices.EqualFunc(report.Units, delivered.Units, sameClips) || options.Metadata != (produce.Metadata{Language: "en-GB", Narrator: "A. Reader"}) || options.Fixes != fixes {
 		t.Errorf("a batch makes another book, from %+v", options)
@@ -195,7 +195,7 @@ func TestWorkIsInFilesThatTheCommandsRead(t *testing.T) {
 func TestStoppedAndKilledBuilds(t *testing.T) {
 	s := serve(t, t.TempDir())
 	s.addSample()
-	d, begun := must(s.desk("bell")), make(chan struct{})
+	d, begun := testenv.Must(s.desk("bell")), make(chan struct{})
 	var once sync.Once
 	if err := d.job.Start(buildTask, func(ctx context.Context, _ web.Progress) error {
 		return d.buildDraft(ctx, func(produce.Stage, float64) {
@@ -225,7 +225,7 @@ func TestStoppedAndKilledBuilds(t *testing.T) {
 
 func TestBooksMadeByCommandAreReviewedAndNotChanged(t *testing.T) {
 	s := serve(t, t.TempDir())
-	must(produce.Build(t.Context(), produce.Options{Source: sample("book.xml"), Output: filepath.Join(s.folder, "50% #1")}))
+	testenv.Must(produce.Build(t.Context(), produce.Options{Source: sample("book.xml"), Output: filepath.Join(s.folder, "50% #1")}))
 	testenv.WriteFile(t, filepath.Join(s.folder, "photos", "cat.png"), "no book")
 	if books := fetch[shelf](s, "books").Books; len(books) != 1 || books[0].Stage != elsewhere {
 		t.Errorf("the shelf has %+v", books)
