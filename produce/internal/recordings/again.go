@@ -25,8 +25,10 @@ type memo struct {
 // replaced book if that was made from the same bytes, so a rebuild encodes and writes nothing twice.
 func (p Preparer) Prepare(ctx context.Context, source Source, name string) (*Prepared, error) {
 	path := p.Stage.Scratch(name)
+	var given fingerprint
 	if p.Cache != nil && p.Stage.Replaces() && p.Form != Lossless {
-		if r, err := p.reuse(ctx, source, path); r != nil {
+		given, _ = fingerprintOf(ctx, source.Open) // making it will tell why it cannot be read
+		if r, err := p.reuse(ctx, source, given, path); r != nil {
 			return r, err
 		}
 	}
@@ -39,8 +41,9 @@ func (p Preparer) Prepare(ctx context.Context, source Source, name string) (*Pre
 	if r.Digest = hex.EncodeToString(digest.Sum(nil)); err != nil || p.Form == Lossless {
 		return r, err
 	}
-	given := result
-	if !verbatim {
+	if verbatim {
+		given = result
+	} else if given == (fingerprint{}) {
 		if given, err = fingerprintOf(ctx, source.Open); err != nil {
 			return nil, err
 		}
@@ -51,8 +54,8 @@ func (p Preparer) Prepare(ctx context.Context, source Source, name string) (*Pre
 }
 
 // reuse returns nil if the replaced book has no file that was made from the source.
-func (p Preparer) reuse(ctx context.Context, source Source, path string) (*Prepared, error) {
-	given, known, ok := p.recall(ctx, source)
+func (p Preparer) reuse(ctx context.Context, source Source, given fingerprint, path string) (*Prepared, error) {
+	known, ok := p.recall(given)
 	if !ok {
 		return nil, nil
 	}
@@ -73,11 +76,10 @@ func (p Preparer) reuse(ctx context.Context, source Source, path string) (*Prepa
 	return r, err
 }
 
-// recall returns what the source became before. Of one that cannot be read, making it will tell why.
-func (p Preparer) recall(ctx context.Context, source Source) (given fingerprint, known memo, ok bool) {
-	given, err := fingerprintOf(ctx, source.Open)
-	ok = err == nil && json.Unmarshal(p.Cache.Get(p.key(given)), &known) == nil
-	return given, known, ok
+// recall returns what a source became before.
+func (p Preparer) recall(source fingerprint) (known memo, ok bool) {
+	ok = json.Unmarshal(p.Cache.Get(p.key(source)), &known) == nil
+	return known, ok
 }
 
 func (p Preparer) key(source fingerprint) string {
@@ -94,5 +96,8 @@ type fingerprint struct {
 func fingerprintOf(ctx context.Context, open func() (io.ReadCloser, error), others ...io.Writer) (fingerprint, error) {
 	ieee, castagnoli := crc32.NewIEEE(), crc32.New(crc32.MakeTable(crc32.Castagnoli))
 	size, err := readAll(ctx, io.MultiWriter(append(others, ieee, castagnoli)...), open)
-	return fingerprint{size, ieee.Sum32(), castagnoli.Sum32()}, err
+	if err != nil {
+		return fingerprint{}, err
+	}
+	return fingerprint{size, ieee.Sum32(), castagnoli.Sum32()}, nil
 }
