@@ -188,21 +188,18 @@ func run(ctx context.Context, job Job) (*aligner, error) {
 // surveyed returns an aligner that has surveyed a job without fixes, or taken that from its memo.
 func surveyed(ctx context.Context, job Job, vouched bool) (*aligner, error) {
 	var key string
-	var known *survey
 	if job.Memo != nil {
 		key = job.key()
-		known = job.readSurvey(job.Memo.Get(key))
-	}
-	for i := 0; known != nil && i < len(job.Units); i++ {
-		job.Units[i].diction = known.Dictions[i]
+		if known := job.readSurvey(job.Memo.Get(key)); known != nil {
+			return known.restore(ctx, job, vouched)
+		}
 	}
 	a, err := newAligner(ctx, job, embeddedStarter())
 	if err != nil {
 		return nil, err
 	}
-	if a.vouched = vouched; known != nil {
-		a.restore(known)
-	} else if err = a.survey(ctx); err == nil && job.Memo != nil && (a.mismatch == "" || vouched) {
+	a.vouched = vouched
+	if err = a.survey(ctx); err == nil && job.Memo != nil && (a.mismatch == "" || vouched) {
 		job.Memo.Put(key, a.save())
 	}
 	return a, err

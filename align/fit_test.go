@@ -69,14 +69,8 @@ func TestFitWeights(t *testing.T) {
 		must(t, taught.adapt(t.Context()))
 		for seed := range uint64(8) {
 			job, edits := misread(b.job, timedBy(t, b), firstSeed+seed)
-			known := job.readSurvey(taught.save())
-			for i := range job.Units {
-				job.Units[i].diction = known.Dictions[i]
-			}
-			a, err := newAligner(t.Context(), job, nil)
+			a, err := job.readSurvey(taught.save()).restore(t.Context(), job, true)
 			must(t, err)
-			a.restore(known)
-			a.vouched = true
 			must(t, a.settle(t.Context()))
 			must(t, a.learnHabits(t.Context()))
 			lapses = append(lapses, lapseSamples(a, edits)...)

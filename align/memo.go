@@ -2,6 +2,7 @@ package align
 
 import (
 	"bytes"
+	"context"
 	"crypto/sha256"
 	"encoding/binary"
 	"encoding/gob"
@@ -148,8 +149,16 @@ func (job *Job) readSurvey(data []byte) *survey {
 	return &s
 }
 
-// restore takes over a survey. The aligner's text must have been spelt in its dictions.
-func (a *aligner) restore(s *survey) {
+// restore returns an aligner as the survey left it. It sets the dictions of the job's units first, so that the text is spelt once.
+func (s *survey) restore(ctx context.Context, job Job, vouched bool) (*aligner, error) {
+	for i := range job.Units {
+		job.Units[i].diction = s.Dictions[i]
+	}
+	a, err := newAligner(ctx, job, embeddedStarter())
+	if err != nil {
+		return nil, err
+	}
+	a.vouched = vouched
 	a.model = &model{s.Projection, s.Classes, s.Typical, restoreEvidence(s.Exact), restoreEvidence(s.Near)}
 	a.diction, a.par, a.localPar, a.findings, a.mismatch = s.Diction, s.Par, s.LocalPar, s.Findings, s.Mismatch
 	if !slices.Equal(s.Order, a.tape.order) {
@@ -173,4 +182,5 @@ func (a *aligner) restore(s *survey) {
 			r.states = append(r.states, state)
 		}
 	}
+	return a, nil
 }
