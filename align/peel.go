@@ -14,9 +14,8 @@ const (
 	// A phrase is tried if it has this much voice, in steps, and this pause between it and the rest, in frames.
 	// With less, a spoken "quote" or the hesitant first word of a sentence is taken off.
 	shortestPeel, peelPause = 22, 12
-	// peelSlack is the gain, in nats, that a unit may lose with the phrase. If it loses less than
-	// peelDoubt of the phrase's par more, it keeps the phrase and is doubtful.
-	peelSlack, peelDoubt = 0, 0.2
+	// A unit that fits worse without the phrase keeps it, and is doubtful if that is by less than peelDoubt of the phrase's par.
+	peelDoubt = 0.2
 )
 
 // peel takes from each unit a first or last phrase without which its text fits as well.
@@ -54,7 +53,7 @@ func (a *aligner) peelOnce(r *reading, atHead bool) (peeled span, ok bool) {
 	if slices.ContainsFunc(edge, func(k kind) bool { return k == elastic || k == guessed || k > comma }) {
 		return peeled, false
 	}
-	par, whole, best := a.parAt(r.begin), *r, float32(-peelSlack)
+	par, whole, best := a.parAt(r.begin), *r, float32(0)
 	trials, gain := 0, float32(0)
 	for k := range len(whole.costs) {
 		step := whole.begin + k
@@ -83,7 +82,7 @@ func (a *aligner) peelOnce(r *reading, atHead bool) (peeled span, ok bool) {
 		if won > best {
 			without.rivalled = whole.rivalled
 			*r, peeled, ok, best = without, phrase, true, won
-		} else if !ok && won > -peelSlack-peelDoubt*par*sound {
+		} else if !ok && won > -peelDoubt*par*sound {
 			r.rivalled = true
 		}
 	}
